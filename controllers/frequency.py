@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from controllers.parameter import parameter
+from controllers.reserves import BELOW_LIMIT_K
 from twin.control import Command, Observation, PlantInfo
 
-_BELOW_LIMIT_K = 0.5
 _HELD_BACK = 0.01
 _ROOM_TO_START = 0.05
 """A start needs the bottom this share of the buffer's spread below its limit."""
@@ -24,7 +24,7 @@ class Strategy:
     def start(self, info: PlantInfo) -> None:
         self._lowest, self._highest = info.protections.min_speed, info.protections.max_speed
         self._integral_gain = self.gain_per_k * min(info.period_s / self.integral_s, 1.0)
-        self._full_c = info.buffer.max_c - _BELOW_LIMIT_K
+        self._full_c = info.buffer.max_c - BELOW_LIMIT_K
         self._integral = self._lowest
         self._speed = 0.0
 

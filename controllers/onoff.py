@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from controllers.parameter import parameter
+from controllers.reserves import BELOW_LIMIT_K
 from twin.control import Command, Observation, PlantInfo
 
-_BELOW_LIMIT_K = 0.5
 _OFF = Command(speed=0.0)
 
 
@@ -18,7 +18,7 @@ class Strategy:
 
     def start(self, info: PlantInfo) -> None:
         self._on = Command(speed=info.protections.max_speed)
-        self._full_c = info.buffer.max_c - _BELOW_LIMIT_K
+        self._full_c = info.buffer.max_c - BELOW_LIMIT_K
         self._slack_k = info.circuit.tolerance_k / 2
         self._command = _OFF
 

@@ -3,7 +3,8 @@
 from twin.control import Observation, PlantInfo
 from twin.plant.spec import HotWater
 
-_BELOW_LIMIT_K = 0.5
+BELOW_LIMIT_K = 0.5
+"""A strategy ends a charge this far before the plant would."""
 _RECOVERED_K = 2.0
 _COIL_SENSOR_DEPTH = 0.7
 """The share of the tank that is kept hot where a diverting valve charges it (assumed)."""
@@ -19,7 +20,7 @@ def layered_share(info: PlantInfo) -> float:
 
 def highest_bottom_c(info: PlantInfo) -> float:
     """Where a strategy ends a charge, just before the plant would."""
-    return min(info.buffer.max_c, info.performance.grid.sink_in_c[-1]) - _BELOW_LIMIT_K
+    return min(info.buffer.max_c, info.performance.grid.sink_in_c[-1]) - BELOW_LIMIT_K
 
 
 def load_is_short(info: PlantInfo, obs: Observation, room_margin_k: float) -> bool:

@@ -5,7 +5,6 @@ import hashlib
 import inspect
 import math
 import sys
-import traceback
 from numbers import Real
 from pathlib import Path
 from types import ModuleType
@@ -18,7 +17,7 @@ from scenarios.schema.scenario import Scenario
 from scenarios.schema.section import Section
 from scenarios.validate import validated
 from twin.control import Controller
-from twin.errors import InputError, SettingError, did_you_mean
+from twin.errors import InputError, SettingError, did_you_mean, users_traceback
 
 PYTHON_OBJECT = "python-object:"
 """Begins the name that a resolved scenario gives to a controller that it cannot make again."""
@@ -111,7 +110,6 @@ def _plug_in(
     except InputError:
         raise
     except Exception as error:
-        frames = error.__traceback__ and error.__traceback__.tb_next
-        trace = "".join(traceback.format_exception(type(error), error, frames)).rstrip()
+        trace = users_traceback(error)
         raise InputError(f"{path}:{class_name} could not be loaded:\n{trace}") from None
     return controller

@@ -1,14 +1,13 @@
 """Time: SimPy processes for the controller, price publication, forecasts and the ground."""
 
 import math
-import traceback
 from collections.abc import Generator
 from typing import TypeAlias
 
 import simpy
 
 from twin.control import Command, Controller, Observation, PlantInfo
-from twin.errors import HeattwinError
+from twin.errors import HeattwinError, users_traceback
 from twin.outlook import Outlook
 from twin.plant.plant import BadCommand, Plant
 from twin.plant.source import Ground
@@ -26,9 +25,7 @@ class ControllerFailure(HeattwinError):
         when = f"the controller failed at {observation.time.isoformat()} (simulated)"
         if isinstance(error, BadCommand):
             return cls(f"{when}: {error}")
-        frames = error.__traceback__ and error.__traceback__.tb_next  # All but the engine's own.
-        trace = "".join(traceback.format_exception(type(error), error, frames)).rstrip()
-        return cls(f"{when}:\n{trace}")
+        return cls(f"{when}:\n{users_traceback(error)}")
 
 
 class Simulation:

@@ -1,5 +1,6 @@
 """The errors that users are meant to read."""
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -41,6 +42,12 @@ def missing_extra(extra: str, purpose: str) -> HeattwinError:
     return HeattwinError(
         f'{purpose} needs the "{extra}" extra: in the heattwin folder, run pip install ".[{extra}]"'
     )
+
+
+def users_traceback(error: Exception) -> str:
+    """The traceback of an error in a user's code, without our frame that called and caught it."""
+    frames = error.__traceback__ and error.__traceback__.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
 def did_you_mean(given: str, known: Iterable[str]) -> str:

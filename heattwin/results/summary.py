@@ -10,10 +10,9 @@ from twin.economics import Option, appraise
 from twin.plant import layout
 from twin.plant.plant import Plant
 from twin.profiles import INTERVAL_S
-from twin.units import DAY_S, HOUR_S
+from twin.units import DAY_S, HOUR_S, YEAR_DAYS
 
 FORMAT = 1
-_YEAR_DAYS = 365
 
 
 def summarise(setup: Setup, plant: Plant) -> dict[str, Any]:
@@ -85,7 +84,7 @@ def summarise(setup: Setup, plant: Plant) -> dict[str, Any]:
         "economics": None,
         "inputs": _inputs(setup),
     }
-    if setup.scenario.economics and summary["days"] >= _YEAR_DAYS - 0.5:
+    if setup.scenario.economics and summary["days"] >= YEAR_DAYS - 0.5:
         summary["economics"] = _economics(setup, plant, summary)
     summary["warnings"] = [*setup.warnings, *cautions(setup, summary)]
     return summary
@@ -108,7 +107,7 @@ def _economics(setup: Setup, plant: Plant, summary: dict[str, Any]) -> dict[str,
     """The run's mean year against the backup boiler delivering the same heat at the same times."""
     table, backup, rate = setup.scenario.economics, setup.scenario.backup, setup.money_rate
     assert table is not None
-    years = summary["days"] / _YEAR_DAYS
+    years = summary["days"] / YEAR_DAYS
     if abs(summary["days"] - 365.25 * round(years)) < 1.3:  # Whole calendar years.
         years = round(years)
     heat_kwh = plant.meter_kwh("delivered")

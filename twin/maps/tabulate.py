@@ -47,20 +47,25 @@ def tabulate(machine: Machine, progress: Progress = silent) -> PerformanceMap:
     return PerformanceMap(grid, table.reshape(shape), limits, tuple(sorted(everywhere)))
 
 
+def conditions_at(
+    source_in_c: float, sink_in_c: float, speed: float, hot_water_in_c: float | None
+) -> Conditions:
+    """What the solver is asked for a point of the map. No `hot_water_in_c` is the bypass."""
+    return Conditions(
+        source_in_k=kelvin(source_in_c),
+        sink_in_k=kelvin(sink_in_c),
+        speed=speed,
+        hot_water_in_k=None if hot_water_in_c is None else kelvin(hot_water_in_c),
+        bypass=hot_water_in_c is None,
+        rate=True,
+    )
+
+
 def _row(machine: Machine, inlets_c: tuple[float, float]) -> list[_Node]:
-    source_c, sink_c = inlets_c
     nodes = []
     for speed, water_c in product(machine.grid.speed, (None, *machine.grid.hot_water_in_c)):
-        conditions = Conditions(
-            source_in_k=kelvin(source_c),
-            sink_in_k=kelvin(sink_c),
-            speed=speed,
-            hot_water_in_k=None if water_c is None else kelvin(water_c),
-            bypass=water_c is None,
-            rate=True,
-        )
         try:
-            nodes.append(_node(machine.solve(conditions)))
+            nodes.append(_node(machine.solve(conditions_at(*inlets_c, speed, water_c))))
         except OutsideEnvelope as outside:
             nodes.append(_Node({"margin_k": _UNSOLVED_MARGIN_K}, outside.limit, None))
     return nodes
