@@ -6,6 +6,7 @@ from controllers.parameter import parameter
 from controllers.reserves import BELOW_LIMIT_K
 from twin.control import Command, Observation, PlantInfo
 
+_OFF = Command(speed=0.0)
 _HELD_BACK = 0.01
 _ROOM_TO_START = 0.05
 """A start needs the bottom this share of the buffer's spread below its limit."""
@@ -29,7 +30,8 @@ class Strategy:
         self._speed = 0.0
 
     def step(self, obs: Observation) -> Command:
-        return Command(self.speed_for(obs, obs.supply_needed_c + self.offset_k))
+        speed = self.speed_for(obs, obs.supply_needed_c + self.offset_k)
+        return Command(speed) if speed else _OFF
 
     def speed_for(self, obs: Observation, target_c: float) -> float:
         """One sample of the loop towards `target_c` at the buffer's top."""

@@ -14,7 +14,7 @@ from pydantic import BaseModel, Field, create_model
 
 import controllers
 from scenarios.schema.scenario import Scenario
-from scenarios.schema.section import Section
+from scenarios.schema.section import Section, read_named
 from scenarios.validate import validated
 from twin.control import Controller
 from twin.errors import InputError, SettingError, did_you_mean, users_traceback
@@ -35,7 +35,8 @@ def make_controller(scenario: Scenario, source: bytes | None = None) -> Controll
         )
     checked = {key: _parameters(key, table, bool(colon)) for key, table in tables.items()}
     if colon:
-        return _plug_in(Path(file), class_name, tables.get(class_name, {}), source)
+        source = plug_in_source(scenario) if source is None else source
+        return _plug_in(Path(file), class_name, tables.get(class_name, {}), source or b"")
     if (strategy := controllers.strategy(name)) is None:
         known = controllers.strategies()
         raise SettingError(
@@ -45,6 +46,14 @@ def make_controller(scenario: Scenario, source: bytes | None = None) -> Controll
         )
     controller: Controller = strategy(**checked.get(name, {}))
     return controller
+
+
+def plug_in_source(scenario: Scenario) -> bytes | None:
+    """The content of the controller's file; None where it has none."""
+    file, colon, _ = scenario.controller.name.rpartition(":")
+    if not colon or scenario.controller.name.startswith(PYTHON_OBJECT):
+        return None
+    return read_named("controller.name", Path(file))
 
 
 def period_s(scenario: Scenario, controller: Controller) -> float:
@@ -86,14 +95,8 @@ def _parameters(name: str, table: object, plug_in: bool) -> dict[str, Any]:
     raise SettingError(key, f"is not a known key{did_you_mean(key, known)}")
 
 
-def _plug_in(
-    path: Path, class_name: str, parameters: dict[str, Any], source: bytes | None
-) -> Controller:
+def _plug_in(path: Path, class_name: str, parameters: dict[str, Any], source: bytes) -> Controller:
     """Run the file as a module of its own, without putting its folder on `sys.path`."""
-    try:
-        source = path.read_bytes() if source is None else source
-    except OSError as error:
-        raise InputError(f"the controller's file {path} cannot be read: {error.strerror}") from None
     module = ModuleType(f"heattwin_plugin_{hashlib.sha256(source).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module

@@ -4,9 +4,8 @@ import hashlib
 from importlib.metadata import version
 
 from scenarios.schema.heat_pump import HeatPump
-from scenarios.schema.section import input_files
+from scenarios.schema.section import file_digests
 from twin.cache import code_fingerprint
-from twin.errors import SettingError
 from twin.maps.performance import PerformanceMap
 from twin.maps.store import cached_map
 from twin.maps.tabulate import tabulate
@@ -17,10 +16,5 @@ def performance_map(heat_pump: HeatPump, progress: Progress = silent) -> Perform
     """Cached under a hash of the table, its files, the solver's code and CoolProp's version."""
     modules = type(heat_pump).__module__, tabulate.__module__, cached_map.__module__
     shape = [heat_pump.model_dump_json(), version("CoolProp"), *map(code_fingerprint, modules)]
-    digest = hashlib.sha256(repr(shape).encode())
-    for key, path in input_files(heat_pump, "heat_pump.").items():
-        try:
-            digest.update(path.read_bytes())
-        except OSError as error:
-            raise SettingError(key, f"is {path}, which cannot be read: {error.strerror}") from None
+    digest = hashlib.sha256(repr(shape + file_digests(heat_pump, "heat_pump.")).encode())
     return cached_map(digest.hexdigest()[:32], lambda: tabulate(heat_pump.machine(), progress))

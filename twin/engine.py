@@ -9,6 +9,7 @@ import simpy
 from twin.control import Command, Controller, Observation, PlantInfo
 from twin.errors import HeattwinError, users_traceback
 from twin.outlook import Outlook
+from twin.plant.layout import INSTANT_S
 from twin.plant.plant import BadCommand, Plant
 from twin.plant.source import Ground
 from twin.progress import Progress, silent
@@ -78,20 +79,24 @@ class Simulation:
     def _control(
         self, controller: Controller, info: PlantInfo, failures: list[Exception]
     ) -> Process:
+        """Sample the controller. An event for each sample would cost a quarter of the run, so it
+        takes all that come before the next event of another process, and only then waits."""
         environment, period_s, end_s = self.environment, info.period_s, float(self.plant.duration_s)
-        # This loop runs half a million times a year, so it looks each name up once.
-        advance_at, apply = self.plant.advance_at, self.plant.apply
-        new, wait, observation = tuple.__new__, simpy.Timeout, Observation
+        # The inner loop runs half a million times a year, so it looks each name up once.
+        advance_at, apply, new = self.plant.advance_at, self.plant.apply, tuple.__new__
         now_s, speed = float(environment.now), math.nan
         try:
             if start := getattr(controller, "start", None):
                 start(info)
             step = controller.step
-            while (left_s := end_s - now_s) > 1e-6:
-                speed = apply(step(new(observation, advance_at(speed, now_s) + self._known)))
-                delay_s = period_s if period_s < left_s else left_s
-                now_s += delay_s
-                yield wait(environment, delay_s)
+            while now_s < end_s - INSTANT_S:
+                while environment.peek() <= now_s + INSTANT_S:  # What is due now goes first.
+                    yield environment.timeout(environment.peek() - environment.now)
+                known, until_s = self._known, min(environment.peek(), end_s) - INSTANT_S
+                while now_s < until_s:
+                    speed = apply(step(new(Observation, advance_at(speed, now_s) + known)))
+                    now_s += period_s
+            yield environment.timeout(end_s - environment.now)
         except Exception as error:
             failures.append(error)
 

@@ -10,6 +10,9 @@ from twin.cache import cache_folder, code_fingerprint
 P = ParamSpec("P")
 R = TypeVar("R")
 
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+"""Kernels allocate nothing, so they do without numba's reference counts on their arrays."""
+
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """`numba.njit(cache=True)`, with the cache keyed on every module that the kernel can call.
@@ -20,8 +23,8 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     users_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder() / "kernels" / code_fingerprint(function.__module__))
     try:
-        return cast(Callable[P, R], numba.njit(cache=True, error_model="numpy")(function))
+        return cast(Callable[P, R], numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No writable folder anywhere: compile in every process instead.
-        return cast(Callable[P, R], numba.njit(error_model="numpy")(function))
+        return cast(Callable[P, R], numba.njit(**_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = users_setting

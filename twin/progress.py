@@ -9,3 +9,8 @@ Progress: TypeAlias = Callable[[str, float], None]
 
 def silent(task: str, fraction: float) -> None:
     """The `Progress` that shows nothing."""
+
+
+def labelled(progress: Progress, name: str) -> Progress:
+    """The same, with `name` after each task, for work that is done several times."""
+    return lambda task, fraction: progress(f"{task} {name}", fraction)

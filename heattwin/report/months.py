@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heattwin.report.style import Json, Strategy, axis, figure
+from heattwin.report.style import Json, ShownRun, axis, figure
 from heattwin.results.recording import Recording
 from twin.profiles import INTERVAL_S
 from twin.units import HOUR_S
@@ -56,7 +56,7 @@ def _ticks(labels: list[str]) -> Json:
     return {"tickvals": januaries, "ticktext": [label[4:8] for label in januaries]}
 
 
-def month_figures(runs: Sequence[Strategy]) -> dict[str, Json]:
+def month_figures(runs: Sequence[ShownRun]) -> dict[str, Json]:
     """By heading."""
     by_run = [months(run.recording) for run in runs]
     longest = max(runs, key=lambda run: run.recording.elapsed_s)

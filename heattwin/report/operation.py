@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from heattwin.report.packing import packed
-from heattwin.report.style import Json, Strategy, axis, figure
+from heattwin.report.style import Json, ShownRun, axis, figure
 from heattwin.results.recording import Recording
 from twin.profiles import INTERVAL_S
 from twin.units import DAY_S, HOUR_S, Floats
@@ -29,7 +29,7 @@ def hourly_power_kw(recording: Recording) -> Floats:
     return power_kw.reshape(-1, _HOURS).T
 
 
-def carpet_figures(runs: Sequence[Strategy]) -> list[Json]:
+def carpet_figures(runs: Sequence[ShownRun]) -> list[Json]:
     """One for each run, on one scale and one span of days."""
     carpets = [hourly_power_kw(run.recording) for run in runs]
     # A few hours of a large heater must not leave the rest of the year without colour.
@@ -59,7 +59,7 @@ def carpet_figures(runs: Sequence[Strategy]) -> list[Json]:
     return [figure([heatmap | {"z": packed(carpet)}], 230, **layout) for carpet in carpets]
 
 
-def cop_figure(runs: Sequence[Strategy]) -> Json | None:
+def cop_figure(runs: Sequence[ShownRun]) -> Json | None:
     """Recorded rows with ten minutes of running, thinned evenly; None where there is none."""
     traces = []
     for run in runs:

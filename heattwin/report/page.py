@@ -11,7 +11,7 @@ import jinja2
 
 from heattwin.report.months import month_figures
 from heattwin.report.operation import carpet_figures, cop_figure
-from heattwin.report.style import COLOURS, Strategy
+from heattwin.report.style import COLOURS, ShownRun
 from heattwin.report.week import week_figure
 from heattwin.results.result import Result
 from heattwin.results.rows import Row, Summary, duration, summary_groups
@@ -25,7 +25,7 @@ _HEADLINES = "Cost", "Electricity", "SPF", "Unmet heat", "Discomfort", "Starts",
 def write_report(path: Path, results: Mapping[str, Result]) -> None:
     """The page of one run, or of a comparison where there are several."""
     runs = [
-        Strategy(name, colour, result.summary, result._recording)
+        ShownRun(name, colour, result.summary, result._recording)
         for (name, result), colour in zip(results.items(), cycle(COLOURS))
     ]
     summaries = {run.name: run.summary for run in runs}

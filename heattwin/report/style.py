@@ -17,7 +17,7 @@ INK, GREY, _GRID = "#1f2933", "#8793a0", "#e8ecf0"
 
 
 @dataclass(frozen=True)
-class Strategy:
+class ShownRun:
     """One run, with the colour that it has throughout the page."""
 
     name: str

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from heattwin.report.packing import packed
-from heattwin.report.style import GREY, INK, Json, Strategy, axis, figure, text
+from heattwin.report.style import GREY, INK, Json, ShownRun, axis, figure, text
 from twin.profiles import INTERVAL_S
 from twin.units import DAY_S, HOUR_S, Floats
 
@@ -20,7 +20,7 @@ _PANEL_PX, _GAP_PX = 100, 30
 
 @dataclass(frozen=True)
 class _Line:
-    run: Strategy
+    run: ShownRun
     column: str
     name: str
     colour: str = ""
@@ -35,7 +35,7 @@ class _Panel:
     lines: list[_Line]
 
 
-def week_figure(runs: Sequence[Strategy]) -> Json:
+def week_figure(runs: Sequence[ShownRun]) -> Json:
     """plotly's figure without times, and under `clock` what the page needs to add them."""
     longest = max(runs, key=lambda run: run.recording.elapsed_s)
     panels = list(_panels(runs, longest))
@@ -95,7 +95,7 @@ def week_figure(runs: Sequence[Strategy]) -> Json:
     return drawn
 
 
-def _panels(runs: Sequence[Strategy], longest: Strategy) -> Iterator[_Panel]:
+def _panels(runs: Sequence[ShownRun], longest: ShownRun) -> Iterator[_Panel]:
     columns = longest.recording.columns
 
     def each(column: str, name: str, dash: str = "solid") -> list[_Line]:
@@ -122,7 +122,7 @@ def _panels(runs: Sequence[Strategy], longest: Strategy) -> Iterator[_Panel]:
         yield _Panel("<b>Room</b>, with its comfort band", "°C", each("room_c", "room"))
 
 
-def _opening_s(runs: Sequence[Strategy], longest: Strategy) -> float:
+def _opening_s(runs: Sequence[ShownRun], longest: ShownRun) -> float:
     """Where the page opens: before the first failure, else at the week that took most heat."""
     if stops := [run.recording.elapsed_s for run in runs if "error" in run.summary]:
         return max(min(stops) - _WEEK_S + HOUR_S, 0.0)
@@ -142,7 +142,7 @@ def _means(values: Floats, merge: int) -> Floats:
     return np.asarray(np.add.reduceat(values, firsts) / np.diff(firsts, append=len(values)))
 
 
-def _offsets(run: Strategy) -> list[tuple[int, int]]:
+def _offsets(run: ShownRun) -> list[tuple[int, int]]:
     """From which second of the run on the local clock shows that second plus how much."""
     local_s = run.recording.setup.inputs.tariff.local_s
     offsets = local_s - INTERVAL_S * np.arange(len(local_s))
@@ -150,7 +150,7 @@ def _offsets(run: Strategy) -> list[tuple[int, int]]:
     return [(int(index) * INTERVAL_S, int(offsets[index])) for index in changes]
 
 
-def _comfort_band(run: Strategy, room_axis: str) -> list[Json]:
+def _comfort_band(run: ShownRun, room_axis: str) -> list[Json]:
     if (house := run.recording.setup.spec.building) is None:
         return []
     extent = {"x0": 0, "x1": 1, "y0": house.comfort_min_c, "y1": house.comfort_max_c}

@@ -10,7 +10,7 @@ from heattwin.simulate import prepare, simulate
 from heattwin.strategy import period_s
 from twin.control import Controller
 from twin.errors import InputError
-from twin.progress import Progress, silent
+from twin.progress import Progress, labelled, silent
 
 Controllers = Iterable[str | Controller] | Mapping[str, str | Controller]
 
@@ -59,7 +59,3 @@ def _named(controllers: Controllers) -> dict[str, str | Controller]:
             + ", ".join(built_in.strategies())
         )
     return named
-
-
-def labelled(progress: Progress, name: str) -> Progress:
-    return lambda task, fraction: progress(f"{task} {name}", fraction)

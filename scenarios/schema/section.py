@@ -1,5 +1,6 @@
 """What all tables of a scenario have in common."""
 
+import hashlib
 from pathlib import Path
 from typing import Annotated, get_args
 
@@ -50,6 +51,21 @@ def require_order(
         raise SettingError(
             f"{table}.{lower}", f"is {low:g}; it must be {bound} {table}.{upper}, which is {high:g}"
         )
+
+
+def file_digests(section: Section, prefix: str = "") -> list[str]:
+    """A hash of each file that a table names, for whatever is cached under their content."""
+    return [
+        hashlib.sha256(read_named(key, path)).hexdigest()
+        for key, path in input_files(section, prefix).items()
+    ]
+
+
+def read_named(key: str, path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise SettingError(key, f"names {path}, which cannot be read: {error.strerror}") from None
 
 
 def input_files(section: Section, prefix: str = "") -> dict[str, Path]:

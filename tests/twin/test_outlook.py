@@ -32,6 +32,23 @@ def test_the_price_now_is_the_first_of_those_ahead(house):
         assert obs.prices.ahead(obs.time_s)[0] == obs.price
 
 
+@pytest.mark.parametrize("period_s", [47.3, 900, 13 * 3600])
+def test_a_run_shows_a_controller_what_stepping_from_outside_would(house, period_s):
+    setup, seen = house(3), []
+
+    class Watcher:
+        def step(self, obs):
+            seen.append(obs)
+            return Command()
+
+    def known(obs):
+        return round(obs.time_s, 3), round(obs.room_c, 6), obs.prices.end_s, obs.forecast.start_s
+
+    plant = setup.plant()
+    Simulation(plant, setup.outlook(plant)).run(Watcher(), setup.info(period_s))
+    assert list(map(known, seen)) == list(map(known, observations(setup, period_s)))[:-1]
+
+
 def forecast_on_day_two(setup):
     return list(observations(setup, 86400))[1].forecast
 

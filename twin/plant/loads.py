@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from twin.jit import kernel
 from twin.maps.lookup import Record
 from twin.plant.spec import MILD_OUTDOOR_C
@@ -34,13 +32,12 @@ def _curve_c(fixed: Record, room_c: float, outdoor_c: float) -> float:
 
 
 @kernel
-def heating_curve_c(fixed_array: Record, outdoor_c: Floats) -> Floats:
+def fill_heating_curve(fixed_array: Record, outdoor_c: Floats, supply_c: Floats) -> None:
+    """Fill `supply_c` with the curve at each of `outdoor_c`."""
     fixed = fixed_array[0]
-    supply_c = np.empty_like(outdoor_c)
     for index in range(len(outdoor_c)):
         curve_c = _curve_c(fixed, fixed.building.setpoint_c, outdoor_c[index])
         supply_c[index] = min(curve_c, fixed.circuit.max_supply_c)
-    return supply_c
 
 
 @kernel

@@ -10,17 +10,14 @@ import numba
 import numpy as np
 
 from twin.control import Command
-from twin.maps import lookup
 from twin.maps.performance import PerformanceMap
-from twin.plant import layout, loads
+from twin.plant import initial, layout, loads
 from twin.plant.source import Source
 from twin.plant.spec import PlantSpec
 from twin.plant.step import advance
 from twin.profiles import INTERVAL_S, Profiles
-from twin.units import HOUR_S, WATER_CP_J_KG_K, Floats
+from twin.units import HOUR_S, Floats
 
-_LOAD_FLOW_RESERVE = 2.0
-"""The load's pump can move this many times what the heat pump and the backup can heat."""
 _FRACTIONS = ("expansion_valve", "mixing_valve", "dhw_valve", "backup", "dhw_heater")
 
 
@@ -45,16 +42,17 @@ class Plant:
         self.duration_s = profiles.end_s - profiles.start_s
         fixed_array, now_array = layout.blank(layout.FIXED), layout.blank(layout.NOW)
         self.fixed, self.now = fixed_array[0], now_array[0]
-        _fix(self.fixed, spec, performance, source)
+        initial.fill_fixed(self.fixed, spec, performance, source)
         self.fixed.step_s, self.fixed.record_s = step_s, record_s
         self.fixed.start_s = profiles.start_s
-        self.worlds = _worlds(spec, profiles, source)
+        self.worlds = initial.worlds_of(spec, profiles, source)
         self.series = np.zeros(math.ceil(self.duration_s / record_s), layout.SERIES)
-        _initialise(self.now, spec, self.worlds[0])
+        initial.fill_now(self.now, spec, self.worlds[0])
         self.initial_kwh = self.stored_kwh()
-        self._speed = math.nan
-        self._others: tuple[float | None, ...] = Command()[1:]
-        self._arrays = (
+        self._fixed_array, self._now_bytes = fixed_array, now_array.view(np.uint8, np.ndarray)
+        self._command, self._speed = Command(), math.nan
+        self._others = self._command[1:]
+        arrays = (
             fixed_array,
             now_array,
             self.worlds,
@@ -62,13 +60,13 @@ class Plant:
             performance.table,
             performance.axes,
         )
-        self.advance_at = partial(
-            _without_dispatch(advance, *self._arrays, 0.0, 0.0), *self._arrays
-        )
+        self.advance_at = partial(_without_dispatch(advance, *arrays, 0.0, 0.0), *arrays)
         """`advance` with no Python in between: takes what `apply` gave, and `until_s`."""
 
     def apply(self, command: Command) -> float:
         """Hold `command` from now on; gives its speed. Valves and heaters saturate at 0 and 1."""
+        if command is self._command:
+            return self._speed
         if not isinstance(command, Command):
             raise BadCommand(f"it returned {command!r}; it must return a heattwin.Command")
         speed = command.speed
@@ -77,7 +75,7 @@ class Plant:
         if (others := command[1:]) != self._others:
             self.now["command"] = tuple(map(_checked, Command._fields, command))
             self._others = others
-        self._speed = speed
+        self._command, self._speed = command, speed
         return speed
 
     def advance(self, until_s: float) -> tuple[Any, ...]:
@@ -104,11 +102,14 @@ class Plant:
 
     def follow(self, other: "Plant") -> None:
         """Take the state of a plant of the same scenario, with the machine back on its map."""
-        self._arrays[1].view(np.uint8, np.ndarray)[:] = other._arrays[1].view(np.uint8, np.ndarray)
-        self._others, self.now["measured"]["speed"] = other._others, math.nan
+        self._now_bytes[:] = other._now_bytes
+        self._command, self._speed, self._others = other._command, other._speed, other._others
+        self.now["measured"]["speed"] = math.nan
 
     def heating_curve_c(self, outdoor_c: Floats) -> Floats:
-        return loads.heating_curve_c(self._arrays[0], outdoor_c)
+        supply_c = np.empty_like(outdoor_c)
+        loads.fill_heating_curve(self._fixed_array, outdoor_c, supply_c)
+        return supply_c
 
     def meter_kwh(self, what: Literal["electricity", "delivered"]) -> Floats:
         """Electricity used or heat delivered per quarter hour, as far as the run has come."""
@@ -141,53 +142,3 @@ def _without_dispatch(function: Any, *example: object) -> Callable[..., tuple[An
     if hasattr(function, "compile"):
         compiled = function.compile(tuple(map(numba.typeof, example)))
     return compiled
-
-
-def _fix(
-    fixed: lookup.Record, spec: PlantSpec, performance: PerformanceMap, source: Source
-) -> None:
-    layout.fill(fixed, spec)
-    fixed.has_dhw, fixed.has_building = spec.dhw is not None, spec.building is not None
-    fixed.source_k_kw = source.resistance_k_kw
-    flows_kw_k = performance.sink_flows_kw_k()
-    fixed.nominal_flow_kw_k, fixed.most_charge_flow_kw_k = np.median(flows_kw_k), flows_kw_k.max()
-    most_heat_kw = performance.table[..., lookup.HEAT].max()
-    fixed.most_load_flow_kw_k = (
-        _LOAD_FLOW_RESERVE * (most_heat_kw + spec.backup.heat_kw) / spec.circuit.spread_k
-    )
-    diverting = spec.dhw and spec.dhw.diverting
-    fixed.most_dhw_kw = (
-        most_heat_kw if diverting else performance.table[..., lookup.HOT_WATER].max()
-    )
-
-
-def _worlds(spec: PlantSpec, profiles: Profiles, source: Source) -> lookup.Record:
-    worlds = np.zeros(len(profiles.price), layout.WORLD).view(np.recarray)
-    worlds.price, worlds.outdoor_c = profiles.price, profiles.outdoor_c
-    worlds.source_c = source.temperature_c
-    if profiles.humidity is not None:
-        worlds.humidity = profiles.humidity
-    if source.frost_loss is not None:
-        worlds.frost_loss = source.frost_loss
-    if house := spec.building:
-        sun_w_m2 = 0.0 if profiles.sun_w_m2 is None else profiles.sun_w_m2
-        worlds.gains_kw = house.internal_kw + house.solar_m2 * sun_w_m2 / 1e3
-    elif profiles.demand_kw is not None:
-        worlds.demand_kw = profiles.demand_kw
-    if spec.dhw and profiles.draws_l_s is not None:
-        worlds.draws_kw_k = profiles.draws_l_s * WATER_CP_J_KG_K / 1e3
-    return worlds
-
-
-def _initialise(now: lookup.Record, spec: PlantSpec, world: lookup.Record) -> None:
-    now["command"] = (math.nan,) * len(Command._fields)
-    now.measured.speed = math.nan
-    now.since_switch_s = spec.protections.min_rest_s
-    now.source_c, now.damped_outdoor_c = world.source_c, world.outdoor_c
-    now.buffer_c[:] = now.supply_c = now.return_c = spec.buffer.initial_c
-    if spec.dhw:
-        now.dhw_c[:] = spec.dhw.tank.initial_c
-    if house := spec.building:
-        load_kw = max(house.loss_kw_k * (house.initial_c - world.outdoor_c) - house.internal_kw, 0)
-        now.room_c = house.initial_c
-        now.emitter_c = house.initial_c + load_kw / house.emitter_kw_k

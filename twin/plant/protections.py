@@ -5,10 +5,8 @@ import math
 from twin.cycles.point import MARGIN_TOLERANCE_K
 from twin.jit import kernel
 from twin.maps.lookup import MARGIN, SINK_TOO_WARM, SPEED_AXIS, Record, look_up
-from twin.plant.layout import MIN_REST, MIN_RUN, MIN_SPEED, RAMP, SPEED_RANGE
+from twin.plant.layout import INSTANT_S, MIN_REST, MIN_RUN, MIN_SPEED, RAMP, SPEED_RANGE
 from twin.units import Floats
-
-_TIMER_TOLERANCE_S = 1e-6
 
 
 @kernel
@@ -24,7 +22,7 @@ def allowed_speed(rules: Record, now: Record, asked: float) -> float:
     """The speed to aim for: 0, or within the range, with the run and rest times kept."""
     note(now, SPEED_RANGE, asked < 0 or asked > rules.max_speed)
     note(now, MIN_SPEED, 0 < asked < rules.min_speed)
-    running, since_s = now.speed > 0, now.since_switch_s + _TIMER_TOLERANCE_S
+    running, since_s = now.speed > 0, now.since_switch_s + INSTANT_S
     must_run = running and asked <= 0 and since_s < rules.min_run_s
     must_rest = not running and asked > 0 and since_s < rules.min_rest_s
     note(now, MIN_RUN, must_run and not now.halted)
@@ -39,7 +37,7 @@ def ramp(rules: Record, now: Record, target: float, step_s: float) -> tuple[floa
     """The mean speed of the step and the speed at its end. A start begins at the lowest speed."""
     begin = max(now.speed, rules.min_speed)
     needed_s = abs(target - begin) / rules.ramp_per_s
-    too_far = needed_s > step_s + _TIMER_TOLERANCE_S
+    too_far = needed_s > step_s + INSTANT_S
     note(now, RAMP, too_far)
     if too_far:
         end = begin + math.copysign(rules.ramp_per_s * step_s, target - begin)

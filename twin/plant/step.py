@@ -4,16 +4,15 @@ import math
 from typing import Any
 
 from twin.jit import kernel
-from twin.maps import lookup
 from twin.maps.lookup import Record
-from twin.plant import loads
+from twin.plant import loads, meters
 from twin.plant.heat_pump import run_heat_pump
 from twin.plant.hot_water import advance_hot_water, set_dhw_valve
-from twin.plant.tank import heat_top, layer_kj_k, lose_heat, mean_c, pass_through, settle
+from twin.plant.layout import INSTANT_S
+from twin.plant.tank import heat_top, layer_kj_k, lose_heat, pass_through, settle
 from twin.profiles import INTERVAL_S
 from twin.units import Floats
 
-_INSTANT_S = 1e-6
 _MOST_DHW_RISE_K = 3.0
 
 
@@ -67,46 +66,6 @@ def _step(
 
 
 @kernel
-def _meter(now: Record, world: Record, step_s: float) -> None:
-    for field in range(len(now.flow_values)):
-        now.total_values[field] += now.flow_values[field] * step_s
-    world.electricity_kj += now.flow.power_kw * step_s
-    world.delivered_kj += (now.flow.space_heat_kw + now.flow.dhw_kw) * step_s
-    now.room_c_s += now.room_c * step_s
-    now.steps += 1
-
-
-@kernel
-def _record(fixed: Record, now: Record, world: Record, row: Record, step_s: float) -> None:
-    flow, layers = now.flow, fixed.buffer.layers
-    row.duration_s += step_s
-    row.power_kw += flow.power_kw * step_s
-    row.heat_kw += (flow.heat_pump_kw + flow.backup_kw + flow.dhw_heater_kw) * step_s
-    row.speed += flow.speed * step_s
-    row.price += world.price * step_s
-    row.compressor_kw += flow.compressor_kw * step_s
-    row.heat_pump_kw += flow.heat_pump_kw * step_s
-    row.heat_pump_dhw_kw += flow.heat_pump_dhw_kw * step_s
-    row.backup_kw += flow.backup_kw * step_s
-    row.dhw_heater_kw += flow.dhw_heater_kw * step_s
-    row.space_heat_kw += flow.space_heat_kw * step_s
-    row.dhw_kw += flow.dhw_kw * step_s
-    row.unmet_kw += (flow.unmet_space_kw + flow.unmet_dhw_kw) * step_s
-    row.running += flow.running * step_s
-    row.lift_k += now.lift_k * step_s
-    row.outdoor_c += world.outdoor_c * step_s
-    row.humidity += world.humidity * step_s
-    row.source_c += now.source_c * step_s
-    row.supply_needed_c += now.supply_needed_c * step_s
-    row.buffer_top_c += now.buffer_c[0] * step_s
-    row.buffer_middle_c += now.buffer_c[layers // 2] * step_s
-    row.buffer_bottom_c += now.buffer_c[layers - 1] * step_s
-    row.dhw_top_c += now.dhw_c[0] * step_s
-    row.dhw_bottom_c += now.dhw_c[max(fixed.dhw.tank.layers - 1, 0)] * step_s
-    row.room_c += now.room_c * step_s
-
-
-@kernel
 def _longest_step_s(fixed: Record, world: Record) -> float:
     """Short enough that no stream moves more than a layer, and no charge jumps a thermostat."""
     flow_kw_k = max(fixed.most_charge_flow_kw_k, loads.most_load_flow_kw_k(fixed, world))
@@ -115,39 +74,6 @@ def _longest_step_s(fixed: Record, world: Record) -> float:
         tank_kj_k = layer_kj_k(fixed.dhw.tank) * fixed.dhw.tank.layers
         longest_s = min(longest_s, _MOST_DHW_RISE_K * tank_kj_k / fixed.most_dhw_kw)
     return float(longest_s)
-
-
-@kernel
-def _sensors(fixed: Record, now: Record, world: Record) -> tuple[Any, ...]:
-    """The leading fields of an `Observation`, in its order."""
-    flow, values, layers = now.flow, now.point.values, fixed.buffer.layers
-    house, dhw = fixed.has_building, fixed.has_dhw
-    on = now.speed > 0 and values[lookup.HIGH] > 0  # A datasheet knows no refrigerant states.
-    return (
-        fixed.start_s + now.time_s,
-        world.outdoor_c,
-        now.source_c,
-        mean_c(now.buffer_c, 0, layers),
-        now.buffer_c[0],
-        now.buffer_c[layers - 1],
-        now.supply_needed_c,
-        now.supply_c,
-        now.return_c,
-        now.speed,
-        flow.power_kw,
-        flow.heat_pump_kw,
-        flow.space_heat_kw,
-        world.price,
-        now.room_c if house else None,
-        now.emitter_c if house else None,
-        now.dhw_c[0] if dhw else None,
-        mean_c(now.dhw_c, 0, fixed.dhw.tank.layers) if dhw else None,
-        now.superheat_k if on else None,
-        now.discharge_c if on else None,
-        values[lookup.LOW] if on else None,
-        values[lookup.HIGH] if on else None,
-        loads.given_or(now.command.expansion_valve, values[lookup.OPENING]) if on else None,
-    )
 
 
 @kernel
@@ -166,15 +92,15 @@ def advance(
     now.command.speed = speed
     until_s = min(until_s, len(worlds) * INTERVAL_S)
     loads.update_need(fixed, now)
-    while now.time_s < until_s - _INSTANT_S:
-        quarter = int((now.time_s + _INSTANT_S) / INTERVAL_S)
-        row = int((now.time_s + _INSTANT_S) / fixed.record_s)
+    while now.time_s < until_s - INSTANT_S:
+        quarter = int((now.time_s + INSTANT_S) / INTERVAL_S)
+        row = int((now.time_s + INSTANT_S) / fixed.record_s)
         world = worlds[quarter]
         span_s = min(until_s, (quarter + 1) * INTERVAL_S, (row + 1) * fixed.record_s) - now.time_s
         step_s = span_s / max(math.ceil(span_s / _longest_step_s(fixed, world) - 1e-6), 1)
         _step(fixed, now, world, table, axes, step_s)
-        _meter(now, world, step_s)
-        _record(fixed, now, world, series[min(row, len(series) - 1)], step_s)
+        meters.meter(now, world, step_s)
+        meters.record(fixed, now, world, series[min(row, len(series) - 1)], step_s)
         now.time_s += step_s
-    quarter = min(int((now.time_s + _INSTANT_S) / INTERVAL_S), len(worlds) - 1)
-    return _sensors(fixed, now, worlds[quarter])
+    quarter = min(int((now.time_s + INSTANT_S) / INTERVAL_S), len(worlds) - 1)
+    return meters.sensors(fixed, now, worlds[quarter])

@@ -18,8 +18,8 @@ from heattwin.simulate import simulate
 from scenarios.build import Setup, build
 from scenarios.load import Origin, load_scenario, to_toml
 from scenarios.schema.scenario import Scenario
-from scenarios.schema.section import input_files
-from twin.errors import HeattwinError, InputError, SettingError
+from scenarios.schema.section import file_digests
+from twin.errors import HeattwinError, InputError
 
 Outcome: TypeAlias = dict[str, Any] | HeattwinError
 """A run's summary, or why there is none."""
@@ -57,7 +57,7 @@ def plan(name_or_file: str | Path, settings: Mapping[str, object]) -> Plan:
     scenario, origin = load_scenario(name_or_file, settings)
     with origin.blamed():
         # A plug-in's own code runs only in the workers, where it can cost no more than its row.
-        if (plug_in := _plug_in_source(scenario)) is None:
+        if (plug_in := strategy.plug_in_source(scenario)) is None:
             strategy.make_controller(scenario)
         return Plan(scenario, origin, plug_in, _key(origin.name, scenario, plug_in))
 
@@ -76,25 +76,9 @@ def run_job(job: Job) -> Outcome:
         return HeattwinError(traceback.format_exc().rstrip())
 
 
-def _plug_in_source(scenario: Scenario) -> bytes | None:
-    file, colon, _ = scenario.controller.name.rpartition(":")
-    if not colon or scenario.controller.name.startswith(strategy.PYTHON_OBJECT):
-        return None
-    return _read("controller.name", Path(file))
-
-
-def _read(key: str, path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise SettingError(key, f"names {path}, which cannot be read: {error.strerror}") from None
-
-
 def _key(name: str, scenario: Scenario, plug_in: bytes | None) -> str:
     parts = [name, to_toml(scenario), plug_in, _code_hash(), _library_versions()]
-    for key, path in input_files(scenario).items():
-        parts.append(hashlib.sha256(_read(key, path)).hexdigest())
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+    return hashlib.sha256(repr(parts + file_digests(scenario)).encode()).hexdigest()[:32]
 
 
 @cache

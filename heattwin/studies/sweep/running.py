@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-from heattwin.studies.compare import labelled
 from heattwin.studies.sweep import cluster
 from heattwin.studies.sweep.folder import SweepFolder
 from heattwin.studies.sweep.grid import as_json, grid_points
@@ -15,7 +14,7 @@ from heattwin.studies.sweep.table import Run
 from scenarios.performance import performance_map
 from twin.errors import HeattwinError, InputError
 from twin.parallel import cores
-from twin.progress import Progress, silent
+from twin.progress import Progress, labelled, silent
 
 _TABLE_EVERY_S = 5.0
 

@@ -11,7 +11,7 @@ Run: TypeAlias = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Figure:
+class MainFigure:
     label: str
     unit: str
     key: str
@@ -27,23 +27,23 @@ def tidy_rows(runs: list[Run]) -> list[dict[str, Any]]:
     ]
 
 
-def main_figures(runs: list[Run]) -> list[Figure]:
+def main_figures(runs: list[Run]) -> list[MainFigure]:
     done = [run for run in runs if "error" not in run]
     money = " or ".join(dict.fromkeys(run["currency"] for run in done))
     figures = [
-        Figure("Cost", money, "cost", 2),
-        Figure("Electricity", "kWh", "electricity_kwh", 1),
-        Figure("SPF", "", "spf", 2),
-        Figure("Starts", "", "starts", 0),
-        Figure("Unmet heat", "kWh", "unmet_kwh", 1),
+        MainFigure("Cost", money, "cost", 2),
+        MainFigure("Electricity", "kWh", "electricity_kwh", 1),
+        MainFigure("SPF", "", "spf", 2),
+        MainFigure("Starts", "", "starts", 0),
+        MainFigure("Unmet heat", "kWh", "unmet_kwh", 1),
     ]
     if any(run["mean_room_c"] is not None for run in done):
-        figures.append(Figure("Discomfort", "K h", "discomfort_kh", 1))
+        figures.append(MainFigure("Discomfort", "K h", "discomfort_kh", 1))
     else:
-        figures.append(Figure("Backup heat", "kWh", "backup_kwh", 1))
+        figures.append(MainFigure("Backup heat", "kWh", "backup_kwh", 1))
     if any(run["economics"] for run in done):
-        figures.append(Figure("Annual cost", money, "economics.annual_cost", 0))
-        figures.append(Figure("Present value", money, "economics.present_value", 0))
+        figures.append(MainFigure("Annual cost", money, "economics.annual_cost", 0))
+        figures.append(MainFigure("Present value", money, "economics.present_value", 0))
     return figures
 
 
