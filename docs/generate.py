@@ -57,7 +57,7 @@ def _tables(model: type[BaseModel], table: str, shown: dict[type, str]) -> Itera
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
-    if table_of(field) or field.default in (None, (), {}, ""):
+    if table_of(field) or field.default_factory or field.default in (None, (), {}, ""):
         return ""
     value = tomli_w.dumps({"x": field.default}).removeprefix("x = ")
     return f"`{' '.join(value.split())}`"

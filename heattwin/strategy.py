@@ -33,7 +33,9 @@ def make_controller(scenario: Scenario, source: bytes | None = None) -> Controll
             "controller.name",
             f"was the Python object {class_name}; give it again with --controller",
         )
-    checked = {key: _parameters(key, table, bool(colon)) for key, table in tables.items()}
+    checked = {
+        key: _parameters(key, table, class_name if colon else None) for key, table in tables.items()
+    }
     if colon:
         source = plug_in_source(scenario) if source is None else source
         return _plug_in(Path(file), class_name, tables.get(class_name, {}), source or b"")
@@ -79,7 +81,8 @@ def parameter_schema(strategy: type) -> type[BaseModel]:
     return create_model("Parameters", __base__=Section, __doc__=strategy.__doc__, **fields)
 
 
-def _parameters(name: str, table: object, plug_in: bool) -> dict[str, Any]:
+def _parameters(name: str, table: object, plug_in: str | None) -> dict[str, Any]:
+    """The checked table `[controller.NAME]`. `plug_in` is the user's class in use, if any."""
     key = f"controller.{name}"
     if strategy := controllers.strategy(name):
         return dict(validated(parameter_schema(strategy), table, key, {}))
@@ -92,7 +95,12 @@ def _parameters(name: str, table: object, plug_in: bool) -> dict[str, Any]:
         known += [
             f"controller.{other}.{field}" for field in parameter_schema(strategy).model_fields
         ]
-    raise SettingError(key, f"is not a known key{did_you_mean(key, known)}")
+    hint = did_you_mean(key, known)
+    if plug_in and "controller.period_s" not in hint:
+        hint = f"; a parameter of {plug_in} is controller.{plug_in}.{name}"
+    elif meant := [each for each in known if each.endswith(f".{name}")]:
+        hint = f"; did you mean {' or '.join(meant)}?"
+    raise SettingError(key, f"is not a known key{hint}")
 
 
 def _plug_in(path: Path, class_name: str, parameters: dict[str, Any], source: bytes) -> Controller:

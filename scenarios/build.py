@@ -138,7 +138,7 @@ def _investment(scenario: Scenario) -> float:
     investment = scenario.economics.investment
     if investment is None and (investment := scenario.heat_pump.investment()) is None:
         raise SettingError("economics.investment", "is missing")
-    return investment
+    return investment + scenario.economics.buffer_per_l * scenario.buffer.volume_l
 
 
 def _plant_spec(scenario: Scenario, performance: PerformanceMap) -> spec.PlantSpec:
@@ -205,6 +205,11 @@ def building_spec(table: tables.Building, circuit: tables.Circuit) -> spec.Build
 def _check_stores(scenario: Scenario, parts: spec.PlantSpec, performance: PerformanceMap) -> None:
     house_kw_k = parts.building.flow_kw_k if parts.building else 0.0
     flow_kw_k = max(float(np.max(performance.sink_flows_kw_k())), house_kw_k)
+    cause = "this plant's flows"
+    if scenario.building and house_kw_k == flow_kw_k:
+        cause = (
+            f"the flow that building.design_load_kw = {scenario.building.design_load_kw:g} takes"
+        )
     for key, table, tank in (
         ("buffer", scenario.buffer, parts.buffer),
         ("dhw", scenario.dhw, parts.dhw and parts.dhw.tank),
@@ -216,6 +221,5 @@ def _check_stores(scenario: Scenario, parts: spec.PlantSpec, performance: Perfor
             if table.volume_l < least_l:
                 raise SettingError(
                     f"{key}.volume_l",
-                    f"is {table.volume_l:g}; with this plant's flows it must be at least "
-                    f"{np.ceil(least_l):g}",
+                    f"is {table.volume_l:g}; with {cause} it must be at least {np.ceil(least_l):g}",
                 )

@@ -5,11 +5,12 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from twin.errors import InputError, SettingError, did_you_mean
+from twin.errors import InputError, SettingError
 
 _LARGEST_BYTES = 1 << 20
 _TABLE = re.compile(r"\s*(\[\[?)([^\]]+)\]")
@@ -124,18 +125,7 @@ def explain(
     """
     kind, context = error["type"], error.get("ctx", {})
     if kind in ("extra_forbidden", "unexpected_keyword_argument"):
-        known = list(known)
-        table = key.rpartition(".")[0]
-        siblings = [name for name in known if name.rpartition(".")[0] == table]
-        leaves = [name.rpartition(".")[2] for name in siblings]
-        leaf = key.rpartition(".")[2]
-        hint = did_you_mean(key, [name for name in known if name != table])
-        if near := did_you_mean(leaf, leaves):
-            hint = near.replace("mean ", f"mean {table}.") if table else near
-        if with_unit := [name for name in siblings if name.startswith(f"{key}_")]:
-            hint = f"; did you mean {' or '.join(with_unit)}?"
-        listed = f"; the keys here are {', '.join(leaves)}" if leaves else ""
-        return SettingError(key, f"is not a known key{hint or listed}")
+        return SettingError(key, f"is not a known key{_meant(key, list(known))}")
     if kind.startswith("missing"):
         return SettingError(key, "is missing")
     if _BOUNDS.keys() & context.keys():
@@ -151,3 +141,18 @@ def explain(
     given = error["input"]
     shown = str(given).lower() if isinstance(given, bool) else repr(given)
     return SettingError(key, f"is {'a table' if isinstance(given, dict) else shown}; {need}")
+
+
+def _meant(key: str, known: list[str]) -> str:
+    """The known keys that `key` may stand for, or else all those of its table."""
+    leaf = key.rpartition(".")[2]
+    prefix = key.removesuffix(leaf)
+    parts = [name.rpartition(".") for name in known]
+    leaves = [name for table, dot, name in parts if table + dot == prefix]
+    elsewhere = [table + dot + name for table, dot, name in parts if name == leaf]
+    # A unit that two keys share does not make them alike, so the match must be a close one.
+    near = get_close_matches(leaf.lower(), leaves, n=1, cutoff=0.7)
+    with_unit = [name for name in leaves if name.startswith(f"{leaf}_")]
+    if meant := [prefix + name for name in with_unit or near] + elsewhere:
+        return f"; did you mean {' or '.join(meant)}?"
+    return f"; the keys here are {', '.join(leaves)}" if leaves else ""

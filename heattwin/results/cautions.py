@@ -4,13 +4,19 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from scenarios.build import Setup
+from twin.errors import did_you_mean
 
 _MORE_THAN_A_TRACE = 0.001
 _NOTABLE_BACKUP = 0.1
 
 
 def cautions(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]:
-    scenario = setup.scenario
+    yield from _of_the_operation(setup, summary)
+    yield from _of_the_economics(setup, summary)
+    yield from _of_the_scenario(setup)
+
+
+def _of_the_operation(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]:
     if summary["unmet_kwh"] > _MORE_THAN_A_TRACE * (summary["space_heat_kwh"] + summary["dhw_kwh"]):
         yield (
             f"{summary['unmet_kwh']:,.1f} kWh of heat was not served, so the cost is not that of "
@@ -27,6 +33,16 @@ def cautions(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]:
             f"for {summary['extrapolated_h']:,.1f} of its {summary['running_h']:,.0f} running "
             "hours the heat pump was beyond the data behind its map"
         )
+    if summary["interventions"]["speed_range"]:
+        yield (
+            "the controller asked for a speed below 0 or above "
+            f"{setup.spec.protections.max_speed:g}, and the plant held it within that range; a "
+            "speed is a fraction of rated speed"
+        )
+
+
+def _of_the_economics(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]:
+    scenario = setup.scenario
     if scenario.economics and summary["economics"] is None:
         yield f"no economics: they need a whole year, and this run has {summary['days']:g} days"
     saved_boiler = (
@@ -38,6 +54,23 @@ def cautions(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]:
             f"{summary['backup_kwh']:,.0f} kWh; if it is bought anyway, set "
             "economics.boiler_investment=0"
         )
+
+
+def _of_the_scenario(setup: Setup) -> Iterator[str]:
+    scenario, house = setup.scenario, setup.spec.building
+    if house and not house.comfort_min_c <= house.setpoint_c <= house.comfort_max_c:
+        yield (
+            f"building.setpoint_c is {house.setpoint_c:g}, outside the comfort band of "
+            f"{house.comfort_min_c:g} to {house.comfort_max_c:g} °C, which discomfort and the "
+            "strategies go by; move building.comfort_min_c and comfort_max_c with it"
+        )
+    _, plug_in, class_name = scenario.controller.name.rpartition(":")
+    if plug_in and class_name not in (tables := scenario.controller.parameters):
+        for near in (name for name in tables if did_you_mean(class_name, [name])):
+            yield (
+                f"[controller.{near}] is not used: the parameters of {class_name} are those of "
+                f"[controller.{class_name}]"
+            )
     if scenario.backup.fuel != "gas" and scenario.backup.fuel_per_kwh is not None:
         yield 'backup.fuel_per_kwh is not used: the backup is electric unless backup.fuel = "gas"'
     circuit = setup.spec.circuit

@@ -46,7 +46,8 @@ def warnings_of(runs: Runs) -> list[str]:
     return warnings
 
 
-def _catches(cheaper: Summary, dearer: Summary) -> Iterator[str]:
+def comfort_given_up(cheaper: Summary, dearer: Summary) -> Iterator[str]:
+    """In words, each way in which the cheaper run served its load worse."""
     if worse := [
         f"{what} {cheaper[key]:,.1f} against {dearer[key]:,.1f} {unit}"
         for key, what, unit in (
@@ -59,6 +60,10 @@ def _catches(cheaper: Summary, dearer: Summary) -> Iterator[str]:
     rooms_c = cheaper["mean_room_c"], dearer["mean_room_c"]
     if None not in rooms_c and rooms_c[1] - rooms_c[0] > _COOLER_K:
         yield f"it kept the room cooler ({rooms_c[0]:.1f} against {rooms_c[1]:.1f} °C on average)"
+
+
+def _catches(cheaper: Summary, dearer: Summary) -> Iterator[str]:
+    yield from comfort_given_up(cheaper, dearer)
     borrowed_kwh = _stored_kwh(dearer) - _stored_kwh(cheaper)
     worth = borrowed_kwh * dearer["cost"] / dearer["heat_kwh"] if dearer["heat_kwh"] else 0.0
     if borrowed_kwh > _LEAST_SHOWN and worth > _SHARE_OF_SAVING * (

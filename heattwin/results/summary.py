@@ -97,6 +97,11 @@ def _inputs(setup: Setup) -> dict[str, str]:
     lines = dict(setup.inputs.described)
     if setup.spec.dhw is None:
         lines.pop("draws", None)
-    if setup.scenario.building and "demand" in lines:
+    if (house := setup.scenario.building) and "demand" in lines:
         lines["demand"] += ", in place of [building]"
+    elif house:
+        lines["building"] = (
+            f"loses {house.design_load_kw:g} kW at {setup.spec.circuit.design_outdoor_c:g} °C "
+            f"outdoors and {house.design_room_c:g} °C indoors; kept at {house.setpoint_c:g} °C"
+        )
     return lines

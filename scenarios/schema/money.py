@@ -14,6 +14,9 @@ class Economics(Section):
     investment: float | None = Field(
         None, ge=0, description="The heat pump, installed. Default: by its kind's cost laws."
     )
+    buffer_per_l: float = Field(
+        0, ge=0, description="Added to the investment for each litre of the buffer."
+    )
     maintenance: float = Field(0, ge=0, le=1, description="A year, as a share of the investment.")
     boiler_investment: float = Field(0, ge=0, description="The boiler that is not bought.")
     boiler_maintenance: float = Field(0, ge=0, le=1, description="Likewise for the boiler.")

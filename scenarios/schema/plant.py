@@ -1,6 +1,7 @@
 """The tables that describe the plant around the heat pump."""
 
-from typing import Literal, Self
+import math
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -38,12 +39,22 @@ class Auxiliaries(Section):
     )
 
 
+def _loss_by_surface_w_k(keys: dict[str, Any]) -> float:
+    # The volume is absent where it was refused, and that error is the one shown.
+    return round(3.5 * math.pow(keys.get("volume_l", 0) / 1000, 2 / 3), 3)
+
+
 class Tank(Section):
     """A stratified store."""
 
     volume_l: float = Field(gt=0, description="Volume.")
     layers: int = Field(10, ge=1, le=MOST_LAYERS, description="Layers; 1 is a fully mixed tank.")
-    loss_w_k: float = Field(ge=0, description="Heat loss per kelvin above the ambient.")
+    loss_w_k: float = Field(
+        default_factory=_loss_by_surface_w_k,
+        ge=0,
+        description="Heat loss per kelvin above the ambient. Default: 3.5 at 1,000 l (assumed), "
+        "in proportion to the surface.",
+    )
     ambient_c: float = Field(20, ge=-50, le=100, description="Around the tank.")
     initial_c: float = Field(ge=0, le=400, description="Throughout the tank at the start.")
     max_c: float = Field(gt=0, le=400, description="Charging stops when the bottom reaches this.")

@@ -162,6 +162,10 @@ def test_an_interrupted_save_leaves_the_earlier_result_whole(tmp_path):
     [
         ("buffer.volume_l=-5", "buffer.volume_l is -5; it must be above 0"),
         ("buffer.volume_l=0.01", "buffer.volume_l is 0.01; with this plant's flows"),
+        ("building.design_load_kw=8000", "the flow that building.design_load_kw = 8000 takes"),
+        ("building.area_m2=150", "not a known key; the keys here are design_load_kw, "),
+        ("building.design_outdoor_c=-12", " or circuit.design_outdoor_c?"),
+        ("controller.gain_per_k=1", "did you mean controller.frequency.gain_per_k"),
         ("bufer.volume_l=5", "did you mean buffer"),
         ("heat_pump.refrigerant=Amonia", "heat_pump.refrigerant is wrong"),
         ("heat_pump.design.condensing_c=140", "below 132.4 °C, the critical temperature"),
@@ -216,6 +220,26 @@ def test_a_plug_in_takes_its_parameters_from_the_scenario(tmp_path):
     name, settings = f"{tmp_path}/mine.py:Mine", {"controller.Mine.speed": 0.45}
     result = heattwin.run("house-ammonia", name, days=0.125, settings=settings)
     assert result.timeseries.speed.iloc[1] == pytest.approx(0.45)
+
+
+@pytest.mark.parametrize(
+    ("setting", "status", "message"),
+    [
+        ("controller.Mine.speed=0.6", 0, None),
+        ("controller.MIne.speed=0.6", 0, "[controller.MIne] is not used"),
+        ("controller.speed=0.6", 2, "a parameter of Mine is controller.Mine.speed"),
+        ("controller.Mine.speed=60", 0, "a speed is a fraction of rated speed"),
+        ("building.setpoint_c=20", 0, "outside the comfort band of 22 to 25 °C"),
+    ],
+)
+def test_a_slip_that_would_quietly_change_the_answer_is_named(
+    cli, tmp_path, setting, status, message
+):
+    (tmp_path / "mine.py").write_text(PLUG_IN.format(None))
+    options = "--controller", "mine.py:Mine", "--days", 0.125, "--set", setting
+    finished = cli("run", "house-ammonia", *options)
+    assert finished.returncode == status
+    assert message in finished.stderr if message else "warning" not in finished.stderr
 
 
 def python(code, **options):

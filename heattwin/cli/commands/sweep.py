@@ -46,6 +46,7 @@ def command(
     from heattwin.studies.sweep.grid import CONTROLLER, parse_vary
     from heattwin.studies.sweep.running import run_sweep
     from heattwin.studies.sweep.table import errors_of, warnings_of
+    from heattwin.studies.sweep.verdict import verdict
 
     axes, names = parse_vary(vary or ()), controller or []
     if names and CONTROLLER in axes:
@@ -63,6 +64,8 @@ def command(
     else:
         _print_runs(runs)
         print(f"\nRuns: {len(runs)}, of which {sweep.reused} reused and {len(failed)} failed")
+        for line in verdict(runs):
+            print(line)
         print_whereabouts(out, "sweep.csv")
     print_warnings(warnings_of(runs))
     for error in errors_of(runs):

@@ -12,6 +12,7 @@ from heattwin.studies.sweep.job import Job, Outcome, Plan, plan
 from heattwin.studies.sweep.local import run_locally
 from heattwin.studies.sweep.table import Run
 from scenarios.performance import performance_map
+from scenarios.schema.scenario import Scenario
 from twin.errors import HeattwinError, InputError
 from twin.parallel import cores
 from twin.progress import Progress, labelled, silent
@@ -26,6 +27,8 @@ class Sweep:
         self.points = points
         self.waiting: dict[int, Plan] = {}
         self.outcomes: dict[int, Outcome] = {}
+        self.warnings: list[str] = []
+        """About the grid as a whole; each run gets them."""
         self.reused = 0
         """How many runs an earlier sweep had finished."""
 
@@ -34,7 +37,11 @@ class Sweep:
         """The points that have an outcome, in the grid's order."""
         return [
             {"settings": as_json(self.points[index])}
-            | (outcome if isinstance(outcome, dict) else {"error": str(outcome)})
+            | (
+                outcome | {"warnings": outcome["warnings"] + self.warnings}
+                if isinstance(outcome, dict)
+                else {"error": str(outcome)}
+            )
             for index, outcome in sorted(self.outcomes.items())
         ]
 
@@ -88,14 +95,17 @@ def run_sweep(
         raise InputError(f"the number of jobs is {jobs}; it must be at least 1")
     sweep = Sweep(grid_points(vary, settings))
     folder = None if out is None else SweepFolder(out)
+    scenarios = []
     for index, point in enumerate(sweep.points):
         with sweep.failing_alone(index):
             planned = plan(scenario, {**settings, **point})
+            scenarios.append(planned.scenario)
             if folder and not force and (summary := folder.finished(planned)):
                 sweep.outcomes[index] = summary
                 sweep.reused += 1
             else:
                 sweep.waiting[index] = planned
+    sweep.warnings += _unscaled_losses(scenarios)
     try:
         if sweep.waiting:
             _run_waiting(sweep, folder, jobs or cores(), scheduler, progress)
@@ -109,6 +119,17 @@ def run_sweep(
     elif folder:
         folder.write_table(sweep.runs)
     return sweep
+
+
+def _unscaled_losses(scenarios: list[Scenario]) -> Iterator[str]:
+    for name in ("buffer", "dhw"):
+        tanks = [tank for scenario in scenarios if (tank := getattr(scenario, name))]
+        losses_w_k = {tank.loss_w_k for tank in tanks}
+        if len({tank.volume_l for tank in tanks}) > 1 and len(losses_w_k) == 1 and any(losses_w_k):
+            yield (
+                f"{name}.loss_w_k is {tanks[0].loss_w_k:g} at every volume, which favours large "
+                f"tanks; leave it out (--set {name}.loss_w_k=) and it follows the tank's surface"
+            )
 
 
 def _run_waiting(

@@ -1,0 +1,49 @@
+"""The best buffer size, from a sweep."""
+
+import pytest
+
+import heattwin
+from heattwin.studies.sweep.verdict import verdict
+
+
+def test_a_tank_without_a_stated_loss_loses_in_proportion_to_its_surface(house):
+    # Eight times the volume has four times the surface.
+    small, large = (house(buffer__volume_l=v).spec.buffer.loss_kw_k for v in (1000, 8000))
+    assert (small, large) == pytest.approx((0.0035, 0.014))
+    assert house(buffer__volume_l=8000, buffer__loss_w_k=2).spec.buffer.loss_kw_k == 0.002
+
+
+def test_the_buffers_price_is_part_of_the_investment(house):
+    setup = house(buffer__volume_l=500, economics__investment=9000, economics__buffer_per_l=0.8)
+    assert setup.investment == 9000 + 400
+
+
+def test_a_sweep_of_the_volume_warns_of_a_fixed_loss_and_of_the_tanks_price(cli):
+    sweep = "sweep", "house-ammonia", "--vary", "buffer.volume_l=300,900", "--days", 0.25
+    scaled, fixed = cli(*sweep), cli(*sweep, "--set", "buffer.loss_w_k=3")
+    assert "loss_w_k" not in scaled.stderr
+    assert "buffer.loss_w_k is 3 at every volume" in fixed.stderr
+    assert "The tank's own price is not counted" in scaled.stdout
+
+
+@pytest.fixture(scope="module")
+def run():
+    summary = heattwin.run("house-ammonia", days=0.25).summary
+    return lambda size, cost, **keys: summary | {"settings": {"size": size}, "cost": cost} | keys
+
+
+def test_the_verdict_names_the_cheapest_those_as_good_and_the_comfort_it_cost(run):
+    runs = [run(1, 100.9), run(2, 100, discomfort_kh=40), run(3, 101.1), {"error": "failed"}]
+    best, close, catch = verdict(runs)
+    assert best == "Lowest cost: size=2"
+    assert close.endswith("of the bill: size=1")
+    assert "discomfort 40.0 against 0.0 K h" in catch
+
+
+def test_the_verdict_counts_capital_where_it_is_known_and_compares_only_like_with_like(run):
+    runs = [
+        run(1, 100, economics={"annual_cost": 900}),
+        run(2, 110, economics={"annual_cost": 800}),
+    ]
+    assert list(verdict(runs)) == ["Lowest annual cost, with capital: size=2"]
+    assert not list(verdict([run(1, 100), run(2, 90, currency="NOK")]))
