@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from heattwin import strategy
-from hil.rig.bridge import Twin
+from hil.rig.shadow import Twin
 from hil.served.device import WATCHDOG_S, ServedTwin
 from hil.served.faults import Fault
 from scenarios.build import Setup

@@ -12,6 +12,8 @@ import typer
 from hil.endpoint import LOOPBACK, Endpoint, Serial, Tcp
 from twin.errors import InputError
 
+_KEYS = {"SIGINT": "Ctrl-C", "SIGTSTP": "Ctrl-Z"}
+
 
 class Parity(StrEnum):
     none = "none"
@@ -56,15 +58,15 @@ def positive(flag: str, value: float | None, default: float) -> float:
 
 
 @contextmanager
-def on_signals(handle: Callable[[str], None]) -> Iterator[None]:
+def on_signals(handle: Callable[[str], None], ctrl_z: bool = False) -> Iterator[None]:
     """Within the block, Ctrl-C, SIGTERM and a closed terminal only call `handle` with a name."""
-    names = {
-        getattr(signal, name): "Ctrl-C" if name == "SIGINT" else name
-        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
-        # Under nohup, SIGHUP is ignored on purpose.
-        if hasattr(signal, name)
-        and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN)
-    }
+    wanted = ["SIGINT", "SIGTERM", "SIGQUIT", "SIGBREAK"]
+    if ctrl_z:
+        wanted.append("SIGTSTP")
+    # Under nohup, SIGHUP is ignored on purpose.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        wanted.append("SIGHUP")
+    names = {getattr(signal, n): _KEYS.get(n, n) for n in wanted if hasattr(signal, n)}
     before = {n: signal.signal(n, lambda number, frame: handle(names[number])) for n in names}
     try:
         yield

@@ -47,16 +47,18 @@ class StatusLine:
         print(_CLEAR_LINE * self._terminal + text, end=end, file=sys.stderr, flush=True)
 
 
-def print_outcome(outcome: Outcome) -> None:
+def print_outcome(outcome: Outcome, scenario_s: float) -> None:
     def origin(*signals: str) -> str:
         return "kWh, " + ("measured" if set(signals) & set(outcome.measured) else "from the twin")
 
     electricity = origin("electricity_kwh", "power_kw")
     if "compressor_kw" in outcome.measured and electricity.endswith("twin"):
         electricity = "kWh, the compressor's measured and the rest from the twin"
+    whole = round(outcome.elapsed_s) >= scenario_s
+    planned_end = "with the scenario" if whole else "by the wall clock (--duration-s)"
     jitter_s = outcome.jitter_p99_s
     rows = [
-        ("Ended", outcome.trip or "as planned", ""),
+        ("Ended", outcome.trip, "") if outcome.trip else ("Ended", "as planned", planned_end),
         ("Safe state", outcome.safe_state.replace("_", " "), ""),
         ("Time on the rig", str(timedelta(seconds=round(outcome.elapsed_s))), ""),
         ("Electricity", f"{outcome.electricity_kwh:,.3f}", electricity),
@@ -76,12 +78,17 @@ def print_readings(readings: Sequence[Reading]) -> None:
             f"{reading.unit}",
             f"{reading.table} {reading.address}",
             " ".join(f"{word:04X}" for word in reading.words or ()),
-            *(
-                "" if n is None else f"{n:.7g}" if n % 1 else f"{n:.0f}"
-                for n in (reading.raw, reading.value)
-            ),
+            _number(reading.raw),
+            _number(reading.value),
             reading.note if reading.ok else f"PROBLEM: {reading.note}",
         )
         for reading in readings
     ]
     print_table(rows, ("Signal", "Unit", "Address", "Words", "Raw", "Value", ""), align="<><>>><")
+
+
+def _number(number: float | None) -> str:
+    """A whole number keeps all its digits, so that it can be compared with a display."""
+    if number is None:
+        return ""
+    return f"{number:.7g}" if number % 1 else f"{number:.0f}"

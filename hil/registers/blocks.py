@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from hil.registers.schema import Table
+from hil.registers.schema import BIT_TABLES, SINGLE_WRITES, Table
 from hil.registers.signal import Signal, Station
 
 _MOST_WRITTEN_REGISTERS = 123
@@ -54,12 +54,13 @@ def _fits(block: Block, signal: Signal[Any], writing: bool) -> bool:
     if signal.address + signal.count <= end:
         return True
     most = min(signal.most_registers, block.signals[0].most_registers)
-    if signal.table in ("coil", "discrete"):
+    if signal.table in BIT_TABLES:
         most = _MOST_WRITTEN_BITS if writing else _MOST_READ_BITS
     elif writing:
         most = min(most, _MOST_WRITTEN_REGISTERS)
     if writing and any(
-        each.write_function in (5, 6) or each.keys.eeprom for each in (signal, *block.signals)
+        each.write_function in SINGLE_WRITES or each.keys.eeprom
+        for each in (signal, *block.signals)
     ):
         return False
     return signal.address + signal.count - block.address <= most

@@ -97,7 +97,7 @@ def _signal(section: str, name: str, keys: Keys, devices: Mapping[str, Device]) 
             'is missing; vendors differ, so a 32-bit value needs "high-first" or "low-first"',
         )
     write_word_order = keys.write_word_order or keys.word_order or device.write_word_order
-    single = device.write_function in (5, 6)
+    single = device.write_function in schema.SINGLE_WRITES
     if table == "coil":
         function = 5 if single or device.write_function is None else 15
     else:

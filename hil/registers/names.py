@@ -18,6 +18,7 @@ WRITABLE = (*SETPOINTS, "run", "heartbeat", "step_s")
 COMPRESSOR = ("run", "speed")
 """In the order in which a stop writes them."""
 HEATERS = ("backup", "dhw_heater")
+WATER_SIDE = tuple(name for name in Command._fields if name not in ("speed", "expansion_valve"))
 FRACTIONS = ("speed", "expansion_valve", "mixing_valve", "dhw_valve", *HEATERS)
 MOST_SPEED = 3.0
 """No compressor runs this far above its rating: a larger number is in per cent or in hertz."""

@@ -5,16 +5,18 @@ from collections.abc import Collection, Iterable
 from typing import Any, NoReturn
 
 from hil.registers import names
-from hil.registers.schema import Input, Output
+from hil.registers.schema import BIT_TABLES, Input, Output
 from hil.registers.signal import RAW_RANGE, Signal
 from twin.errors import SettingError, did_you_mean
 
 _SHAPING = ("ramp_per_s", "min_run_s", "min_rest_s", "unset")
+_LAST_BEAT = 0x7FFF
+"""A PLC may hold the heartbeat in a signed word."""
 
 
 def check_coding(signal: Signal[Any]) -> None:
     keys = signal.keys
-    if (signal.type == "coil") != (signal.table in ("coil", "discrete")):
+    if (signal.type == "coil") != (signal.table in BIT_TABLES):
         need = '"coil"' if signal.type != "coil" else "a number type or bit"
         _refuse(signal, "type", f"in the {signal.table} table it must be {need}")
     if signal.type == "bit" and keys.bit is None:
@@ -85,8 +87,20 @@ def check_output(signal: Signal[Output]) -> None:
         _forbid(signal, "value", "safe", "eeprom", *_SHAPING)
         if keys.min is not None and keys.min == keys.max:
             _refuse(signal, "min", "it must be below max")
+        if name == "heartbeat":
+            _check_heartbeat(signal)
     else:
         _forbid(signal, "min", "max", *_SHAPING)
+
+
+def heartbeat_range(signal: Signal[Output]) -> tuple[int, int]:
+    """Its first and last raw value."""
+    keys = signal.keys
+    first, last = (0, 1) if signal.binary else (1, _LAST_BEAT)
+    return (
+        first if keys.min is None else int(signal.to_raw(keys.min)),
+        last if keys.max is None else int(signal.to_raw(keys.max)),
+    )
 
 
 def check_overlaps(signals: Iterable[Signal[Any]]) -> None:
@@ -104,10 +118,10 @@ def check_overlaps(signals: Iterable[Signal[Any]]) -> None:
 def _check_setpoint(signal: Signal[Output]) -> None:
     keys = signal.keys
     _forbid(signal, "value")
+    if signal.name in names.HEATERS and keys.min:
+        _refuse(signal, "min", "it must be 0, or the heater could never be off")
     if signal.binary:
-        _forbid(signal, "ramp_per_s", "unset")
-        if signal.name in ("speed", "expansion_valve") or signal.name not in names.FRACTIONS:
-            _refuse(signal, "type", f"{signal.name} needs a number type")
+        _check_switch(signal)
         return
     if keys.min is None or keys.max is None:
         _refuse(signal, "min" if keys.min is None else "max", "every setpoint needs its limits")
@@ -116,8 +130,7 @@ def _check_setpoint(signal: Signal[Output]) -> None:
         for limit, value in (("min", keys.min), ("max", keys.max)):
             if not 0 <= value <= most:
                 _refuse(signal, limit, "it must be a fraction, with 1 for 100 %")
-    if signal.name in names.HEATERS and keys.min:
-        _refuse(signal, "min", "it must be 0, or the heater could never be off")
+    _check_resolution(signal, keys.min, keys.max)
     if signal.name == "speed":
         if keys.safe:
             _refuse(signal, "safe", "the safe speed is always 0")
@@ -131,6 +144,34 @@ def _check_setpoint(signal: Signal[Output]) -> None:
         _refuse(signal, "unset", "it must lie outside min and max")
 
 
+def _check_switch(signal: Signal[Output]) -> None:
+    """A setpoint on a coil or a bit."""
+    _forbid(signal, "ramp_per_s", "unset")
+    if signal.name not in names.FRACTIONS or signal.name not in names.WATER_SIDE:
+        _refuse(signal, "type", f"{signal.name} needs a number type")
+    if {signal.value(0), signal.value(1)} != {0, 1}:
+        need = "off and on must be 0 and 1; to invert them, give scale = -1 and offset = 1"
+        _refuse(signal, "offset" if signal.offset else "scale", need)
+
+
+def _check_resolution(signal: Signal[Output], lowest: float, highest: float) -> None:
+    """Rounding to whole counts must neither leave the limits nor make a switch of a drive."""
+    if signal.type == "float32":
+        return
+    if signal.name in ("speed", "expansion_valve") and lowest < highest and abs(signal.scale) >= 1:
+        _refuse(signal, "scale", "a whole number cannot hold a fraction; 0.01 counts in per cent")
+    least = signal.value(signal.raw_within(lowest, lowest, math.inf))
+    if least > highest + 1e-6 * abs(signal.scale):
+        _refuse(signal, "scale", "no whole count lies between min and max")
+
+
+def _check_heartbeat(signal: Signal[Output]) -> None:
+    first, last = heartbeat_range(signal)
+    if first >= last:
+        need = f"it would count from {first} to {last}, and a heartbeat needs at least two values"
+        _refuse(signal, "min" if signal.keys.max is None else "max", need)
+
+
 def _check_run(signal: Signal[Output]) -> None:
     keys = signal.keys
     _forbid(signal, "value", "min", "max", "ramp_per_s", "unset", "scale", "offset")
@@ -139,7 +180,7 @@ def _check_run(signal: Signal[Output]) -> None:
     for word in keys.start or ():
         if word > RAW_RANGE[signal.type][1]:
             _refuse(signal, "start", f"{word} does not fit {signal.type}")
-    if (keys.safe or 0) == (keys.start or [1])[-1]:
+    if signal.to_raw(keys.safe or 0) == (keys.start or [1])[-1]:
         _refuse(signal, "safe", "it must differ from the word that runs")
 
 

@@ -13,6 +13,10 @@ WordOrder: TypeAlias = Literal["high-first", "low-first"]
 Type: TypeAlias = Literal["int16", "uint16", "int32", "uint32", "float32", "coil", "bit"]
 Word: TypeAlias = Annotated[int, Field(ge=0, le=0xFFFF)]
 
+BIT_TABLES = ("coil", "discrete")
+SINGLE_WRITES = (5, 6)
+"""The functions that write one coil or one register."""
+
 
 class _Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)

@@ -4,40 +4,30 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hil.registers.load import RegisterMap
-from hil.registers.names import COMPRESSOR
+from hil.rig.arming import check_fit_to_arm
 from hil.rig.bus import Bus
 from hil.rig.compressor import Compressor, stricter
 from hil.rig.ledger import Ledger
 from hil.rig.link import Link
 from hil.rig.log import Log
+from hil.rig.meter import Meter
 from hil.rig.outputs import Outputs
-from hil.rig.pacing import Pacer
+from hil.rig.pacing import Pacer, time_with_sleep
 from hil.rig.safe_state import SafeState
 from hil.rig.sensors import Sensors
-from hil.rig.shadow import Shadow
+from hil.rig.shadow import Shadow, Twin
 from hil.rig.trouble import Disturbance, Trip
 from hil.rig.worker import Worker
-from twin.control import Controller, PlantInfo
-from twin.errors import SettingError
-from twin.outlook import Outlook
-from twin.plant.plant import Plant
-from twin.units import HOUR_S
+from twin.control import Command, Controller
 
+_LOCKSTEP_TICK_S = 0.1
+"""What the served twin's `step_s` counts in."""
 _SHORTEST_STEP_S = 1e-3
 _CONTROLLER_SHARE = 0.25
 """Of a period: how long a cycle waits for the controller before it goes on with the old command."""
-
-
-@dataclass(frozen=True)
-class Twin:
-    """What a scenario gives to the bridge."""
-
-    new_plant: Callable[[], Plant]
-    outlook: Callable[[Plant], Outlook]
-    info: PlantInfo
 
 
 @dataclass
@@ -61,30 +51,12 @@ class Outcome:
     measured: list[str] = field(default_factory=list)
 
 
-def check_fit_to_arm(registers: RegisterMap, lockstep: bool) -> None:
-    """Refuse a map with which a compressor could be started but not stopped or watched."""
-    write, needs = registers.write, []
-    if not any(name in write for name in COMPRESSOR):
-        needs.append(("write.speed", "without it or write.run, nothing can stop the compressor"))
-    if "speed" not in registers.read:
-        needs.append(("read.speed", "without it a start or a stop cannot be confirmed"))
-    if "heartbeat" not in write and not registers.safety.bus_watchdog:
-        needs.append(
-            (
-                "write.heartbeat",
-                "a bridge that is killed sends no stop, so the rig needs a watchdog. If the drive "
-                "stops by itself when the bus falls silent, prove that by pulling the cable, and "
-                "set safety.bus_watchdog = true",
-            )
-        )
-    if lockstep and not ("step_s" in write and "elapsed_s" in registers.read):
-        needs.append(("write.step_s", "--lockstep needs it and read.elapsed_s from a served twin"))
-    if needs:
-        raise registers.file.locate(SettingError(needs[0][0], f"is missing; {needs[0][1]}"))
-
-
 class Bridge:
-    """One run. `report` hears of each event, and `show` gets the bridge after each cycle."""
+    """One run. `report` hears of each event, and `show` gets the bridge after each cycle.
+
+    `now` is the wall clock. `now_s` is the rig's time since the start, which differs only where
+    a served twin runs faster.
+    """
 
     def __init__(
         self,
@@ -99,15 +71,18 @@ class Bridge:
     ) -> None:
         if link.armed:
             check_fit_to_arm(registers, lockstep)
+            if not registers.safety.own_protections:
+                ledger.check_writable()
         self._registers, self._safety, self._lockstep = registers, registers.safety, lockstep
         self._report, self._show = report, show
         rules = stricter(twin.info.protections, registers)
-        self.shadow = Shadow(twin.new_plant, twin.outlook, registers, rules)
+        self.shadow = Shadow(twin, registers, rules)
         self._bus = Bus(registers, link, ledger, self._event)
         self._sensors = Sensors(registers, check_staleness=not lockstep)
         self.compressor = Compressor(registers, rules, ledger)
         self._outputs = Outputs(self._bus, self.compressor)
-        self._worker = Worker(controller, twin.info, self.shadow.trial, self._safety.controller_s)
+        info = replace(twin.info, protections=rules)
+        self._worker = Worker(controller, info, self.shadow.trial, self._safety.controller_s)
         self._pacer = Pacer(min(self._safety.period_s, twin.info.period_s))
         self.outcome = Outcome(link.armed, measured=list(registers.read))
         self._end_s = float(self.shadow.world.duration_s)
@@ -115,9 +90,11 @@ class Bridge:
         self._interruption: str | None = None
         self._disturbance: Disturbance | None = None
         self._verified = False
-        self._began = self._sound_at = 0.0
+        self._began = 0.0
+        self._sound_at = self._checked_at = 0.0
+        """By `time_with_sleep`: the last check for a pause in a sound cycle, and in any cycle."""
         self._planned_at: tuple[float, float] | None = None
-        self._meters: dict[str, float] = {}
+        self._electricity, self._heat = Meter(), Meter()
         self._worker.start(self.shadow.observation)
 
     def interrupt(self, cause: str) -> None:
@@ -140,7 +117,7 @@ class Bridge:
         return outcome
 
     def _loop(self, duration_s: float) -> None:
-        self._began = self._sound_at = time.monotonic()
+        self._began, self._sound_at = time.monotonic(), time_with_sleep()
         end_at = self._began + duration_s
 
         def is_over() -> bool:
@@ -158,7 +135,7 @@ class Bridge:
             except Disturbance as disturbance:
                 self._ride_through(disturbance)
                 continue
-            self._sound_at = time.monotonic()
+            self._sound_at = self._checked_at  # Not now: a write or the log may have hung since.
             if self._disturbance:
                 self._disturbance = None
                 self.outcome.ridden_through += 1
@@ -192,55 +169,65 @@ class Bridge:
         if self.outcome.armed:
             self.compressor.supervise(speed, now_s)
         finished = now_s >= self._end_s - 1e-6
-        set_values = self._outputs.values
-        set_values.clear()
+        self._outputs.values.clear()
         try:
-            if not finished:
-                self._decide_and_write(measured, speed, now, now_s)
+            if not finished and (command := self._command(now, now_s)):
+                self._carry_out(command, measured, speed, now, now_s)
         except Disturbance:  # A write without an answer may have acted, so it is logged too.
-            self._log.sample(now_s, self.shadow.held, measured, self.shadow.predicted, set_values)
+            self._log_sample(measured, now_s)
             raise
-        self._log.sample(now_s, self.shadow.held, measured, self.shadow.predicted, set_values)
+        self._log_sample(measured, now_s)
         return finished
 
-    def _decide_and_write(
-        self, measured: dict[str, float], speed: float, now: float, now_s: float
-    ) -> None:
-        worker, shadow, period_s = self._worker, self.shadow, self._pacer.period_s
-        step_s = self._step_s(now, now_s)
-        early_s = 0.05 if self._lockstep else step_s / 2
-        if not worker.busy and worker.time_left_s(now_s) <= early_s:
-            worker.ask(shadow.observation, now_s)
+    def _command(self, now: float, now_s: float) -> Command | None:
+        """Call the controller if it is due. None means that this cycle has nothing to carry out."""
+        worker, period_s = self._worker, self._pacer.period_s
+        step_s = _LOCKSTEP_TICK_S if self._lockstep else self._step_s(now, now_s)
+        if not worker.busy and worker.time_left_s(now_s) <= step_s / 2:
+            worker.ask(self.shadow.observation, now_s)
         worker.collect(period_s if self._lockstep else period_s * _CONTROLLER_SHARE)
-        if worker.command is None or (self._lockstep and worker.busy):
+        if self._lockstep and worker.busy:
             if worker.command:  # Simulated time waits for the controller; the watchdog does not.
                 self._outputs.beat()
-            return
-        if self._lockstep:
-            step_s = min(worker.time_left_s(now_s), self._plant_step_s, self._end_s - now_s)
-            step_s = max(round(step_s, 1), 0.1)
+            return None
+        return worker.command
 
-        superheat_k = measured.get("superheat_k") if speed else None
-        if superheat_k is not None:
-            settles_s = self._registers.read["superheat_k"].keys.after_start_s or 0.0
-            superheat_k = superheat_k if self._sensors.has_run(settles_s, now) else None
-        wishes = shadow.wishes(worker.command, self.compressor.setting, superheat_k, step_s)
+    def _carry_out(
+        self, command: Command, measured: dict[str, float], speed: float, now: float, now_s: float
+    ) -> None:
+        """The one way to the rig: the plant's own control and limits, the map's limits, the bus."""
+        step_s = self._lockstep_s(now_s) if self._lockstep else self._step_s(now, now_s)
+        superheat_k = self._settled_superheat_k(measured, now)
+        wishes = self.shadow.wishes(command, self.compressor.setting, superheat_k, step_s)
         # A start that the rig's own protections hold back, or that was never sent, may be dropped.
-        never_began = not speed and (self._safety.own_protections or not self.outcome.armed)
-        self._outputs.plan(wishes, shadow.must_stop or never_began, now_s, step_s)
+        if not speed and (self._safety.own_protections or not self.outcome.armed):
+            wishes.at_limit.add("speed")
+        self._outputs.plan(wishes, now_s, step_s)
         self._planned_at = now, now_s
         if self.outcome.armed:
-            self.compressor.note_running(stopped=not (speed or self.compressor.setting.value))
+            self.compressor.note(running=bool(speed or self.compressor.setting.value))
             self._check_interruption()
             self._check_pause()
             self._outputs.send(step_s if self._lockstep else 0.0)
+
+    def _settled_superheat_k(self, measured: dict[str, float], now: float) -> float | None:
+        if "superheat_k" not in measured:
+            return None
+        settles_s = self._registers.read["superheat_k"].keys.after_start_s or 0.0
+        return measured["superheat_k"] if self._sensors.has_run(settles_s, now) else None
+
+    def _lockstep_s(self, now_s: float) -> float:
+        """To the controller's next call, the plant's next step or the end, in whole ticks."""
+        step_s = min(self._worker.time_left_s(now_s), self._plant_step_s, self._end_s - now_s)
+        return max(round(step_s, 1), _LOCKSTEP_TICK_S)
 
     def _step_s(self, now: float, now_s: float) -> float:
         """The rig's time since the last write, but of one period at most: ramps never catch up."""
         period_s = self._pacer.period_s
         if self._planned_at is None:
             return period_s
-        wall_s, rig_s = now - self._planned_at[0], now_s - self._planned_at[1]
+        then, then_s = self._planned_at
+        wall_s, rig_s = now - then, now_s - then_s
         return max(rig_s * period_s / max(wall_s, period_s), _SHORTEST_STEP_S)
 
     def _take_over(self, speed: float, now_s: float) -> None:
@@ -248,29 +235,26 @@ class Bridge:
         self._verified = True
         self.outcome.elapsed_s = now_s
         tolerance = math.inf if self._safety.own_protections else self._safety.speed_tolerance
-        told_to = not self.outcome.armed or self._outputs.account_for(speed, tolerance)
+        told_to = not self.outcome.armed or self._outputs.told_to_run(speed, tolerance)
         self.compressor.take_over(speed, told_to, now_s)
         self._outputs.take_over()
+        if self.outcome.armed:
+            self.compressor.note(running=bool(speed))
         self._event("armed" if self.outcome.armed else "not armed: nothing is written")
         if (rest_s := self.compressor.rest_left_s(now_s)) > 0:
             self._event(f"the compressor ran a short while ago, and rests for {rest_s:.0f} s more")
 
     def _meter(self, measured: dict[str, float], now_s: float) -> None:
-        """From the rig's meters where it has them, else from the samples."""
-        outcome, observation = self.outcome, self.shadow.observation
-        hours = (now_s - outcome.elapsed_s) / HOUR_S
-        outcome.elapsed_s = now_s
-        outcome.electricity_kwh += self._gain(
-            "electricity_kwh", measured, observation.power_kw * hours
+        outcome, seen, get = self.outcome, self.shadow.observation, measured.get
+        step_s, outcome.elapsed_s = now_s - outcome.elapsed_s, now_s
+        outcome.electricity_kwh = self._electricity.add(
+            get("electricity_kwh"), seen.power_kw, step_s
         )
-        outcome.heat_pump_kwh += self._gain("heat_pump_kwh", measured, observation.heat_kw * hours)
+        outcome.heat_pump_kwh = self._heat.add(get("heat_pump_kwh"), seen.heat_kw, step_s)
 
-    def _gain(self, meter: str, measured: dict[str, float], sampled_kwh: float) -> float:
-        if meter not in measured:
-            return sampled_kwh
-        gain_kwh = measured[meter] - self._meters.get(meter, measured[meter])
-        self._meters[meter] = measured[meter]
-        return gain_kwh if gain_kwh >= 0 else sampled_kwh  # The meter was reset, or has wrapped.
+    def _log_sample(self, measured: dict[str, float], now_s: float) -> None:
+        shadow = self.shadow
+        self._log.sample(now_s, shadow.held, measured, shadow.predicted, self._outputs.values)
 
     def _ride_through(self, disturbance: Disturbance) -> None:
         begins = self._disturbance is None
@@ -281,7 +265,8 @@ class Bridge:
 
     def _check_pause(self) -> None:
         """Trip once the rig has gone too long without a sound cycle, whatever the cause."""
-        pause_s = time.monotonic() - self._sound_at
+        self._checked_at = time_with_sleep()
+        pause_s = self._checked_at - self._sound_at
         if pause_s > self._pacer.period_s + self._safety.ride_through_s:
             if self._disturbance:
                 raise Trip(self._disturbance.kind, str(self._disturbance))
@@ -299,11 +284,11 @@ class Bridge:
             safe_state = SafeState(self._registers, self._bus, self._event)
             outcome.unconfirmed = safe_state.reach(ending)
             if outcome.unconfirmed is None:
-                outcome.safe_state = "confirmed"
+                outcome.safe_state, ending = "confirmed", "safe state confirmed"
+            else:
+                ending = f"safe state NOT confirmed: {outcome.unconfirmed}"
             with suppress(OSError):
-                self.compressor.note_running(stopped=safe_state.stood_at is not None)
-            ending = f"safe state NOT confirmed: {outcome.unconfirmed}"
-            ending = ending if outcome.unconfirmed else "safe state confirmed"
+                self.compressor.note(running=safe_state.stood_at is None)
         self._worker.close()
         outcome.skipped_controller_calls = self._worker.skipped
         if not self._lockstep:

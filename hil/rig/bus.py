@@ -8,9 +8,8 @@ from typing import Any
 
 from hil.registers.blocks import Block, read_blocks, write_blocks
 from hil.registers.load import RegisterMap
-from hil.registers.names import COMPRESSOR
 from hil.registers.schema import Output
-from hil.registers.signal import Signal
+from hil.registers.signal import Signal, Station
 from hil.rig.ledger import Ledger
 from hil.rig.link import Link
 from hil.rig.sensors import Raws
@@ -19,6 +18,12 @@ from hil.rig.trouble import Trip, WrongReadBack
 _NOT_SETPOINTS = ("heartbeat", "step_s")
 """A device may clear these once it has seen them."""
 _FLOAT_TOLERANCE = 1e-4
+
+# A stop goes first, so that no other device can hold it up, and a start last, after its speed. The
+# heartbeat follows the other outputs: before them, it would revive what a killed run left there.
+_OTHERS = "all others"
+_ORDER_AT_REST = ("run", "speed", _OTHERS, "heartbeat", "step_s")
+_ORDER_RUNNING = (_OTHERS, "heartbeat", "speed", "run", "step_s")
 
 
 class Bus:
@@ -35,19 +40,19 @@ class Bus:
         """The last reading of every signal."""
         self._expected: dict[Signal[Output], float] = {}
         self._unanswered: dict[Signal[Output], float] = {}
-        self._shared_words: dict[tuple[object, int], int] = {}
+        self._shared_words: dict[tuple[Station, int], int] = {}
+        """Registers that hold bits, so that writing one bit keeps the others."""
         self._spent: set[Signal[Output]] = set()
 
     def read(self, blocks: Iterable[Block] | None = None) -> Raws:
         raws = self.raws
         for block in self.read_plan if blocks is None else blocks:
-            words, first = self._link.read(block), block.address
+            words = self._link.read(block)
             for signal in block.signals:
-                raws[signal] = signal.raw(words, signal.address - first)
+                at = signal.address - block.address
+                raws[signal] = signal.raw(words, at)
                 if signal.type == "bit":
-                    self._shared_words[block.station, signal.address] = words[
-                        signal.address - first
-                    ]
+                    self._shared_words[block.station, signal.address] = words[at]
         return raws
 
     def check_read_back(self) -> None:
@@ -73,10 +78,12 @@ class Bus:
     ) -> None:
         """Neighbours go in one request. `at_rest` says that they stop the compressor."""
         if (plan := self._write_plans.get(key := (tuple(raws), at_rest))) is None:
-            plan = sorted(write_blocks(raws), key=lambda block: _turn(block, at_rest))
+            order = _ORDER_AT_REST if at_rest else _ORDER_RUNNING
+            plan = sorted(write_blocks(raws), key=lambda block: _turn(block, order))
             self._write_plans[key] = plan
         for block in plan:
-            if block.signals[0].keys.eeprom and not self._worth_wear(block, raws, to_safety):
+            stored = next((signal for signal in block.signals if signal.keys.eeprom), None)
+            if stored and not self._worth_wear(stored, block, raws, to_safety):
                 continue
             self._unanswered.update((signal, raws[signal]) for signal in block.signals)
             self._link.write(block, self._words(block, raws))
@@ -95,11 +102,13 @@ class Bus:
                 words[at : at + signal.count] = signal.words(raws[signal])
         return words
 
-    def _worth_wear(self, block: Block, raws: Raws, to_safety: bool) -> bool:
+    def _worth_wear(
+        self, signal: Signal[Output], block: Block, raws: Raws, to_safety: bool
+    ) -> bool:
         """EEPROM is written on change only. The day's last write is kept for the safe state."""
-        if all(self.holds(signal, raws[signal]) for signal in block.signals):
+        if all(self.holds(each, raws[each]) for each in block.signals):
             return False
-        signal, key = block.signals[0], f"EEPROM, {block}"
+        key = f"EEPROM, {block}"
         written, budget = self._ledger.in_last_day(key), signal.keys.writes_per_day
         if to_safety:
             with suppress(OSError):
@@ -118,10 +127,10 @@ class Bus:
         return False
 
 
-def _turn(block: Block, at_rest: bool) -> tuple[bool, ...]:
-    """A start goes last, after its speed.
-
-    A stop goes first: no other device can hold it up, and no heartbeat revives an old command.
-    """
+def _turn(block: Block, order: Sequence[str]) -> int:
+    """A request goes when the weightiest of its signals must."""
     names = {signal.name for signal in block.signals}
-    return "step_s" in names, *((name in names) != at_rest for name in COMPRESSOR)
+    weightiest = next(
+        (name for name in ("step_s", "run", "speed", "heartbeat") if name in names), _OTHERS
+    )
+    return order.index(weightiest)

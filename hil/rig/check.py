@@ -65,7 +65,8 @@ def _interpret(signal: Signal[Any], words: Sequence[int], reading: Reading) -> N
     raw = signal.raw(words)
     reading.words = list(map(int, words))
     if math.isfinite(raw):
-        reading.raw, reading.value = raw + 0, signal.value(raw)
+        reading.raw = int(raw) if signal.binary else raw  # A coil comes as a bool.
+        reading.value = signal.value(raw)
     if signal.section == "write":
         if signal.keys.unset is not None and raw == signal.marker(signal.keys.unset):
             reading.value, reading.note = None, "unset"

@@ -57,9 +57,9 @@ class Compressor:
         self._ledger = None if registers.safety.own_protections else ledger
         stations = (registers.write[name].station for name in COMPRESSOR if name in registers.write)
         self._key = f"running until, {next(stations, '')}"
-        self._noted_until = (
-            max(self._ledger.in_last_day(self._key), default=0) if self._ledger else 0
-        )
+        noted = self._ledger.in_last_day(self._key) if self._ledger else []
+        self._noted_until = max(noted, default=0.0)
+        self._noted_as_running = self._noted_until > time.time()
         self.setting = Setting(0.0)
         self._turned = False
         self._astray_since_s: float | None = None
@@ -99,10 +99,14 @@ class Compressor:
                 f"for over {self._safety.follow_s:g} s",
             )
 
-    def note_running(self, stopped: bool) -> None:
-        """Tell the ledger, before a start and while it runs, or once it has `stopped`."""
+    def note(self, running: bool) -> None:
+        """Tell the ledger before a start and while it may be `running`, and once it has stopped."""
         now = time.time()
-        ahead_s = self._noted_until - now
-        if self._ledger and (ahead_s > 0 if stopped else ahead_s < _NOTED_AHEAD_S / 2):
-            self._noted_until = now if stopped else now + _NOTED_AHEAD_S
+        if running:
+            is_news = self._noted_until - now < _NOTED_AHEAD_S / 2
+        else:
+            is_news = self._noted_as_running
+        self._noted_as_running = running
+        if self._ledger and is_news:
+            self._noted_until = now + _NOTED_AHEAD_S if running else now
             self._ledger.set(self._key, [self._noted_until])

@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 from twin.cache import cache_folder
+from twin.errors import HeattwinError
 from twin.files import atomic_file
 from twin.units import DAY_S
 
@@ -28,5 +29,18 @@ class Ledger:
 
     def set(self, key: str, times: list[float]) -> None:
         self._times[key] = times
+        self._save()
+
+    def check_writable(self) -> None:
+        """Before a run, so that it does not trip at its first start."""
+        try:
+            self._save()
+        except OSError as error:
+            raise HeattwinError(
+                f"a rig's rest time and EEPROM writes are kept in {self.path.parent}, which cannot "
+                f"be written: {error.strerror}; set HEATTWIN_CACHE to a folder that can"
+            ) from None
+
+    def _save(self) -> None:
         with atomic_file(self.path) as scratch:
             scratch.write_text(json.dumps(self._times))

@@ -27,7 +27,7 @@ class Limiter:
     def next(
         self, last: Setting, wanted: float, now_s: float, step_s: float, must_stop: bool = False
     ) -> Setting:
-        """The setting `step_s` after `last`. `must_stop` overrides the least run time."""
+        """The setting `step_s` after `last`. With `must_stop`, a wish for 0 is met at once."""
         if not math.isfinite(wanted):
             raise ValueError(f"a setpoint is {wanted}")
         since_s = now_s - last.switched_s + _TIMER_TOLERANCE_S
@@ -36,7 +36,7 @@ class Limiter:
         elif wanted <= 0 < last.value and since_s < self.min_run_s and not must_stop:
             wanted = self.lowest if self.stops else last.value
         value = 0.0
-        if wanted > 0 or not self.stops:
+        if wanted > 0 or not (self.stops or must_stop):
             begin, most = self._in_range(last.value), self.ramp_per_s * step_s
             value = min(max(self._in_range(wanted), begin - most), begin + most)
         return Setting(value, now_s if (value > 0) != (last.value > 0) else last.switched_s)

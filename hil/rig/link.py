@@ -1,5 +1,6 @@
 """Requests to a rig: one at a time, never repeated, and each reply checked against its request."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from typing import Any, Self
@@ -10,6 +11,7 @@ from pymodbus.exceptions import ModbusIOException
 from hil.endpoint import Endpoint, Serial, Tcp
 from hil.registers.blocks import Block
 from hil.registers.load import RegisterMap
+from hil.registers.schema import BIT_TABLES, SINGLE_WRITES
 from hil.registers.signal import Station
 from hil.rig.trouble import LostContact, Refusal
 from twin.errors import SettingError
@@ -21,6 +23,8 @@ _READS = {
     "input": (4, "read_input_registers"),
 }
 _WRITES = {5: "write_coil", 6: "write_register", 15: "write_coils", 16: "write_registers"}
+_REFUSED = 0x80
+"""Added to the function code in an exception reply."""
 _EXCEPTIONS = {
     1: "illegal function",
     2: "illegal address",
@@ -48,8 +52,10 @@ class Link:
             if self._serial and (station.host or station.port or not 1 <= station.unit <= 247):
                 problem = "is on a serial line, so it needs a unit of 1 to 247, and no host or port"
                 raise registers.file.locate(SettingError(signal.key, problem))
-            place = self.place(station)
-            self._clients[station] = shared.get(place) or shared.setdefault(place, self._new(place))
+            place = self._place(station)
+            if place not in shared:
+                shared[place] = self._new(place)
+            self._clients[station] = shared[place]
         if isinstance(endpoint, Serial):
             endpoint.try_opening()
 
@@ -60,7 +66,7 @@ class Link:
         for client in self._clients.values():
             client.close()
 
-    def place(self, station: Station) -> Endpoint:
+    def _place(self, station: Station) -> Endpoint:
         if isinstance(self.endpoint, Serial):
             return self.endpoint
         return Tcp(station.host or self.endpoint.host, station.port or self.endpoint.port)
@@ -81,11 +87,12 @@ class Link:
         function = block.signals[0].write_function
         values = list(map(bool, words)) if block.table == "coil" else list(words)
         send = getattr(self._clients[block.station], _WRITES[function])
-        reply = self._ask(block, function, send, values[0] if function < 15 else values)
-        if function >= 15:
-            echoed = reply.count == len(values)
+        if function in SINGLE_WRITES:
+            reply = self._ask(block, function, send, values[0])
+            echoed = _contents(block, reply)[:1] == values
         else:
-            echoed = (reply.bits if function == 5 else reply.registers)[:1] == values
+            reply = self._ask(block, function, send, values)
+            echoed = reply.count == len(values)
         if reply.address != block.address or not echoed:
             raise self._lost(block, "the reply does not echo the write")
 
@@ -100,8 +107,9 @@ class Link:
         function, method = _READS[block.table]
         send = getattr(self._clients[block.station], method)
         reply = self._ask(block, function, send, count=block.count)
-        words: Sequence[int] = reply.bits if function <= 2 else reply.registers
-        if len(words) != (-(-block.count // 8) * 8 if function <= 2 else block.count):
+        words = _contents(block, reply)
+        in_whole_bytes = 8 * math.ceil(block.count / 8)
+        if len(words) != (in_whole_bytes if block.table in BIT_TABLES else block.count):
             raise self._lost(block, "the reply has the wrong length")
         return words
 
@@ -116,8 +124,8 @@ class Link:
         except ModbusIOException:
             raise self._lost(block, f"no answer within {self._safety.timeout_s:g} s") from None
         except Exception:  # An unplugged adapter raises errors of several libraries.
-            raise self._lost(block, f"no connection to {self.place(block.station)}") from None
-        if reply.function_code == function | 0x80:
+            raise self._lost(block, f"no connection to {self._place(block.station)}") from None
+        if reply.function_code == function | _REFUSED:
             code = reply.exception_code
             meaning = _EXCEPTIONS.get(code, "unknown")
             raise Refusal(f"{block}: function {function} was refused ({meaning}, code {code})")
@@ -132,3 +140,8 @@ class Link:
         else:
             self._clients[block.station].close()
         return LostContact(f"{block}: {problem}")
+
+
+def _contents(block: Block, reply: Any) -> Sequence[int]:
+    words: Sequence[int] = reply.bits if block.table in BIT_TABLES else reply.registers
+    return words

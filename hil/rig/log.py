@@ -3,15 +3,17 @@
 import csv
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeAlias
 
 from hil.registers.load import RegisterMap
 from hil.registers.names import MACHINE, OBSERVED, SETPOINTS
 from twin.errors import InputError
+
+Values: TypeAlias = Mapping[str, float | None]
 
 _PREDICTED = (*OBSERVED, *MACHINE)
 
@@ -21,14 +23,7 @@ class Log:
 
     def __init__(self, path: Path, registers: RegisterMap, replace: bool = False) -> None:
         self.path = path
-        self._columns: list[tuple[int, str]] = []
-        own = [name for name in (*registers.read, *registers.watch) if name not in _PREDICTED]
-        for name in (*_PREDICTED, *own):
-            if name != "elapsed_s" and (name in registers.read or name in registers.watch):
-                self._columns.append((0, name))
-            if name in _PREDICTED:
-                self._columns.append((1, name))
-        self._columns += [(2, name) for name in (*SETPOINTS, "run") if name in registers.write]
+        self._columns = list(_columns(registers))
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("w" if replace else "x", 1, encoding="utf-8", newline="")
@@ -37,7 +32,7 @@ class Log:
                 raise InputError(f"{path} exists already; choose another, or add --force") from None
             raise InputError(f"the log cannot be written to {path}: {error.strerror}") from None
         self._writer = csv.writer(self._file, lineterminator="\n")
-        names = (name + ("", "_predicted", "_set")[source] for source, name in self._columns)
+        names = (name + suffix for name, suffix in self._columns)
         self._writer.writerow(["time", "elapsed_s", *names, "held", "event"])
         self._origin_s: float | None = None
 
@@ -50,11 +45,13 @@ class Log:
         with suppress(OSError):  # Every row was flushed, or has raised already.
             self._file.close()
 
-    def sample(self, elapsed_s: float, held: str, *sources: Mapping[str, float | None]) -> None:
-        """`sources` are the measured, the predicted and the set values."""
+    def sample(
+        self, elapsed_s: float, held: str, measured: Values, predicted: Values, setpoints: Values
+    ) -> None:
+        by_suffix = {"": measured, "_predicted": predicted, "_set": setpoints}
         cells = [
-            "" if (value := sources[source].get(name)) is None else f"{value:.7g}"
-            for source, name in self._columns
+            "" if (value := by_suffix[suffix].get(name)) is None else f"{value:.7g}"
+            for name, suffix in self._columns
         ]
         self._file.write(f"{self._stamp(elapsed_s)},{','.join(cells)},{held},\n")
 
@@ -68,3 +65,14 @@ class Log:
             self._origin_s = time.time() - elapsed_s
         moment = datetime.fromtimestamp(self._origin_s + elapsed_s, UTC)
         return f"{moment.isoformat(timespec='milliseconds')},{elapsed_s:.3f}"
+
+
+def _columns(registers: RegisterMap) -> Iterator[tuple[str, str]]:
+    """Each as a signal's name and a suffix, with a prediction beside its measurement."""
+    measured = [name for name in (*registers.read, *registers.watch) if name != "elapsed_s"]
+    for name in _PREDICTED:
+        if name in measured:
+            yield name, ""
+        yield name, "_predicted"
+    yield from ((name, "") for name in measured if name not in _PREDICTED)
+    yield from ((name, "_set") for name in (*SETPOINTS, "run") if name in registers.write)

@@ -1,16 +1,15 @@
 """From what is wished for each output to the raw values that may be written."""
 
 import math
-from collections.abc import Mapping
 
 from hil.registers.names import COMPRESSOR, HEATERS, SETPOINTS, WRITABLE
+from hil.registers.rules import heartbeat_range
 from hil.registers.schema import Output
-from hil.registers.signal import RAW_RANGE, Signal
+from hil.registers.signal import Signal
 from hil.rig.bus import Bus
 from hil.rig.compressor import Compressor
 from hil.rig.limiter import Limiter, Setting
-
-_LAST_BEAT = 0x7FFF
+from hil.rig.shadow import Wishes
 
 
 class Outputs:
@@ -43,14 +42,16 @@ class Outputs:
         self.values: dict[str, float | None] = {}
         """The newest plan, in the signals' own units."""
 
-    def account_for(self, speed: float, tolerance: float) -> bool:
-        """Whether what the rig holds tells its compressor to turn at about this speed."""
+    def told_to_run(self, speed: float, tolerance: float) -> bool:
+        """Whether the rig is known to hold a command for its compressor to turn at this speed."""
         raws, run, drive = self._bus.raws, self._run, self._speed
-        if run and raws.get(run) in (0, safe_raw(run)):
+        if run and raws.get(run) != self._start_words[-1]:
             return False
-        if drive is None or drive not in raws:
+        if drive is None:
             return True
-        return raws[drive] != drive.to_raw(0) and abs(drive.value(raws[drive]) - speed) <= tolerance
+        if drive not in raws or raws[drive] == drive.to_raw(0):
+            return False
+        return abs(drive.value(raws[drive]) - speed) <= tolerance
 
     def take_over(self) -> None:
         """Begin each ramp from what the rig holds, and leave a running drive running."""
@@ -82,29 +83,33 @@ class Outputs:
             elif before and after and before.switched_s != after.switched_s:
                 self._settings[signal] = after._replace(switched_s=now_s)
 
-    def plan(
-        self, wishes: Mapping[str, float | None], must_stop: bool, now_s: float, step_s: float
-    ) -> None:
-        """A wish of None hands the output to the rig's own control, through its `unset` value."""
-        compressor, settings, values = self._compressor, self._settings, self.values
-        self._before = compressor.setting, dict(settings)
-        raws = self._planned = dict(self._fixed)
-        for signal, limiter in self._limiters.items():
-            wish = wishes[signal.name]
-            if wish is None:
-                settings[signal], values[signal.name], raws[signal] = (
-                    None,
-                    None,
-                    self._unset[signal],
-                )
-                continue
-            wish = float(wish >= 0.5) if signal.binary else wish
-            setting = limiter.next(settings[signal] or Setting(wish), wish, now_s, step_s)
-            settings[signal], values[signal.name] = setting, setting.value
-            raws[signal] = signal.raw_within(setting.value, limiter.lowest, limiter.highest)
+    def plan(self, wishes: Wishes, now_s: float, step_s: float) -> None:
+        """Pass each wish through its output's range, ramp and timers."""
+        self._before = self._compressor.setting, dict(self._settings)
+        self._planned = dict(self._fixed)
+        for signal in self._limiters:
+            self._plan_setpoint(signal, wishes, now_s, step_s)
+        self._plan_compressor(wishes, now_s, step_s)
 
+    def _plan_setpoint(
+        self, signal: Signal[Output], wishes: Wishes, now_s: float, step_s: float
+    ) -> None:
+        name, limiter = signal.name, self._limiters[signal]
+        if (wish := wishes.values[name]) is None:
+            self._settings[signal] = self.values[name] = None
+            self._planned[signal] = self._unset[signal]
+            return
+        wish = float(wish >= 0.5) if signal.binary else wish
+        last = self._settings[signal] or Setting(wish)
+        setting = limiter.next(last, wish, now_s, step_s, must_stop=name in wishes.at_limit)
+        self._settings[signal], self.values[name] = setting, setting.value
+        self._planned[signal] = signal.raw_within(setting.value, limiter.lowest, limiter.highest)
+
+    def _plan_compressor(self, wishes: Wishes, now_s: float, step_s: float) -> None:
+        compressor, raws, values = self._compressor, self._planned, self.values
+        wish, must_stop = wishes.values["speed"] or 0.0, "speed" in wishes.at_limit
         compressor.setting = compressor.limiter.next(
-            compressor.setting, wishes["speed"] or 0.0, now_s, step_s, must_stop
+            compressor.setting, wish, now_s, step_s, must_stop
         )
         speed = values["speed"] = compressor.setting.value
         if not speed:
@@ -133,10 +138,7 @@ class Outputs:
     def _next_beat(self) -> dict[Signal[Output], float]:
         if (signal := self._heartbeat) is None:
             return {}
-        first = 0 if signal.binary else 1
-        last = min(RAW_RANGE[signal.type][1], _LAST_BEAT)
-        first = first if signal.keys.min is None else int(signal.to_raw(signal.keys.min))
-        last = last if signal.keys.max is None else signal.to_raw(signal.keys.max)
+        first, last = heartbeat_range(signal)
         self._beat = self._beat + 1 if first <= self._beat < last else first
         return {signal: self._beat}
 

@@ -1,12 +1,20 @@
 """Deadlines on the wall clock. SimPy's real-time environment would make lost ones up in a burst."""
 
 import math
+import sys
 import time
 from collections import Counter
 from collections.abc import Callable
 
 _LONGEST_SLEEP_S = 0.05
 _JITTER_STEPS_PER_DECADE = 100
+
+
+def time_with_sleep() -> float:
+    """A clock that runs on while the computer sleeps, which `time.monotonic` does not."""
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    return time.time()
 
 
 class Pacer:

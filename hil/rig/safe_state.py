@@ -7,7 +7,7 @@ from typing import Any
 
 from hil.registers.blocks import read_blocks
 from hil.registers.load import RegisterMap
-from hil.registers.names import COMPRESSOR
+from hil.registers.names import COMPRESSOR, HEATERS
 from hil.registers.schema import Output
 from hil.registers.signal import Signal, Station
 from hil.rig.bus import Bus
@@ -43,20 +43,27 @@ class SafeState:
     def reach(self, reason: str) -> str | None:
         """Gives None once the rig has confirmed it, or else what is still unconfirmed.
 
-        The stop goes first, before even `reason` is reported. Outputs with `safe_after_s` wait
-        for the compressor to stand, and stay as they are if it never does.
+        The stop goes first, before even `reason` is reported. Outputs with `safe_after_s`, such as
+        pumps, stay as they are unless the compressor stands and the heaters are known to be safe.
         """
         self._news = reason
-        problems = [self._insist(self._compressor + self._at_once)]
-        for signal in self._later if self.stood_at is not None else ():
-            wait_s = (self.stood_at or 0.0) + (signal.keys.safe_after_s or 0.0) - time.monotonic()
+        problems = self._insist(self._compressor + self._at_once)
+        if self.stood_at is not None and not any(signal.name in HEATERS for signal in problems):
+            problems |= self._follow_up(self.stood_at)
+        return next(iter(problems.values()), None)
+
+    def _follow_up(self, stood_at: float) -> dict[Signal[Output], str]:
+        problems: dict[Signal[Output], str] = {}
+        for signal in self._later:
+            wait_s = stood_at + (signal.keys.safe_after_s or 0.0) - time.monotonic()
             if wait_s >= 1:
                 self._say(f"the compressor stands; {signal.key} follows in {wait_s:.0f} s")
             time.sleep(max(wait_s, 0))
-            problems.append(self._insist([signal]))
-        return next(filter(None, problems), None)
+            problems |= self._insist([signal])
+        return problems
 
-    def _insist(self, outputs: list[Signal[Output]]) -> str | None:
+    def _insist(self, outputs: list[Signal[Output]]) -> dict[Signal[Output], str]:
+        """Write until all is confirmed or `stop_s` is over; gives what is wrong with the rest."""
         give_up_at, pending = time.monotonic() + self._stop_s, outputs
         while True:
             self._silent = {}
@@ -73,7 +80,7 @@ class SafeState:
                     self.stood_at = time.monotonic()
             pending = [signal for signal in outputs if problems[signal]]
             if not pending or time.monotonic() > give_up_at:
-                return problems[pending[0]] if pending else None
+                return {signal: problem for signal, problem in problems.items() if problem}
             time.sleep(_RETRY_S)
 
     def _say(self, text: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from hil.registers.load import RegisterMap
 from hil.registers.names import MOST_SPEED
 from hil.registers.schema import Input
-from hil.registers.signal import Signal
+from hil.registers.signal import RAW_RANGE, Signal
 from hil.rig.trouble import FaultyReading, Trip
 
 Raws: TypeAlias = Mapping[Signal[Any], float]
@@ -16,6 +16,8 @@ AT_REST = 0.02
 """A measured speed below this is noise."""
 _POSSIBLE_C = (-100.0, 400.0)
 """Beyond these, a temperature is a fault value that the map does not list, or has lost its sign."""
+_ANALOGUE = ("_c", "_k", "_kw", "_bar")
+"""For these units, the end of a whole-number type is a fault value or a saturated input."""
 
 
 class Sensor:
@@ -23,28 +25,34 @@ class Sensor:
 
     def __init__(self, signal: Signal[Input]) -> None:
         keys = signal.keys
-        self.signal, self.after_start_s, self.stale_s = signal, keys.after_start_s, keys.stale_s
-        self.faults = frozenset(map(signal.marker, keys.faults))
+        self.signal, self.after_start_s = signal, keys.after_start_s
+        self.stale_s = keys.stale_s or math.inf
+        self._faults = set(map(signal.marker, keys.faults))
+        feeds_twin = signal.section == "read"
+        if feeds_twin and signal.name.endswith(_ANALOGUE) and not signal.binary:
+            self._faults.update(end for end in RAW_RANGE[signal.type] if end != 0)
+        self._is_temperature = feeds_twin and signal.name.endswith(("_c", "_k"))
         beyond = math.copysign(math.inf, signal.scale)
         low = -beyond if keys.min is None else signal.raw_within(keys.min, keys.min, math.inf)
         high = beyond if keys.max is None else signal.raw_within(keys.max, -math.inf, keys.max)
-        self.lowest, self.highest = (low, high) if signal.scale > 0 else (high, low)
+        self._lowest, self._highest = (low, high) if signal.scale > 0 else (high, low)
         if keys.expect is not None:
-            self.lowest = self.highest = signal.to_raw(keys.expect)
-        self._is_temperature = signal.section == "read" and signal.name.endswith("_c")
+            self._lowest = self._highest = signal.to_raw(keys.expect)
         self.last_raw, self.changed_at = math.nan, 0.0
 
     def is_faulty(self, raw: float) -> bool:
-        if raw in self.faults or not math.isfinite(raw):
+        if raw in self._faults or not math.isfinite(raw):
             return True
         coldest_c, hottest_c = _POSSIBLE_C
         return self._is_temperature and not coldest_c <= self.signal.value(raw) <= hottest_c
 
     def breach(self, raw: float) -> str | None:
         """How a reading is beyond its limits, if it is."""
-        if self.lowest <= raw <= self.highest:
-            return None
         keys, value = self.signal.keys, self.signal.value(raw)
+        if self._lowest <= raw <= self._highest:
+            if self.signal.name == "speed" and not -AT_REST < value <= MOST_SPEED:
+                return f"is {value:g}; it must be a fraction of rated speed"
+            return None
         if keys.expect is not None:
             need = f"{keys.expect:g}"
         elif keys.min is not None and value < keys.min:
@@ -77,14 +85,10 @@ class Sensors:
                 if counts:
                     fault = fault or f"{signal.key} reports a sensor fault (raw value {raw:g})"
                 continue
-            value = values[signal.name] = raw * signal.scale + signal.offset
-            if counts and not sensor.lowest <= raw <= sensor.highest:
-                raise Trip("limit", f"{signal.key} {sensor.breach(raw)}")
-            if (
-                sensor.stale_s
-                and now - sensor.changed_at > sensor.stale_s
-                and self._check_staleness
-            ):
+            value = values[signal.name] = signal.value(raw)
+            if counts and (breach := sensor.breach(raw)):
+                raise Trip("limit", f"{signal.key} {breach}")
+            if self._check_staleness and now - sensor.changed_at > sensor.stale_s:
                 reason = f"{signal.key} has stood at {value:g} for over {sensor.stale_s:g} s"
                 raise Trip("stale_reading", reason)
             if signal.name == "speed":
@@ -97,8 +101,7 @@ class Sensors:
         return self._started_at is not None and now - self._started_at >= seconds
 
     def _speed(self, speed: float, now: float) -> float:
-        if not -AT_REST < speed <= MOST_SPEED:
-            raise Trip("limit", f"read.speed is {speed:g}; it must be a fraction of rated speed")
+        """Without its noise at rest. Notes when the compressor starts."""
         if speed < AT_REST:
             self._started_at = None
             return 0.0

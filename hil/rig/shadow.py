@@ -8,72 +8,75 @@
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from hil.registers.load import RegisterMap
-from hil.registers.names import OBSERVED
+from hil.registers.names import BOUNDARIES, OBSERVED, WATER_SIDE
+from hil.rig import own_control
+from hil.rig.corrections import STORED, copy_state, take_stores, take_surroundings
 from hil.rig.limiter import Setting
 from hil.rig.superheat import Trim
-from twin.control import Command, Observation
+from hil.rig.trouble import Trip
+from twin.control import Command, Observation, PlantInfo
 from twin.engine import Simulation
 from twin.maps import lookup
 from twin.outlook import Outlook
 from twin.plant import layout
 from twin.plant.plant import Plant
 from twin.plant.spec import Protections
-from twin.profiles import INTERVAL_S
 from twin.units import HOUR_S
 
 _RUNNING_ONLY = ("superheat_k", "discharge_c", "low_bar", "high_bar", "expansion_valve")
 _AT_REST = dict.fromkeys(_RUNNING_ONLY)
-_STORED = (
-    "buffer_c",
-    "buffer_top_c",
-    "buffer_bottom_c",
-    "dhw_c",
-    "dhw_mean_c",
-    "room_c",
-    "emitter_c",
-)
-_FREE = (*_STORED, "supply_c", "return_c", "load_kw", "supply_needed_c")
-_SENSED = Observation._fields.index("prices")
-_AGREEING_K = 0.01
-"""A smaller difference is a register's rounding, and taking it over would only add noise."""
+_FREE = (*STORED, "supply_c", "return_c", "load_kw", "supply_needed_c")
+"""What the free copy predicts."""
 _FOLLOWING = 0.02
 """A speed this near its setpoint is taken to be on it."""
+_SPEED_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Twin:
+    """What a scenario gives to the bridge."""
+
+    new_plant: Callable[[], Plant]
+    outlook: Callable[[Plant], Outlook]
+    info: PlantInfo
+
+
+class Wishes(NamedTuple):
+    """What the outputs should be, before the map's limits."""
+
+    values: dict[str, float | None]
+    """None hands an output to the rig's own control."""
+    at_limit: set[str]
+    """Outputs that go to 0 at once if that is their value, whatever their ramp and run time."""
 
 
 class Shadow:
-    def __init__(
-        self,
-        new_plant: Callable[[], Plant],
-        outlook: Callable[[Plant], Outlook],
-        registers: RegisterMap,
-        rules: Protections,
-    ) -> None:
-        self.world, self.trial = new_plant(), new_plant()
-        self._free = new_plant() if any(name in registers.read for name in _STORED) else None
+    def __init__(self, twin: Twin, registers: RegisterMap, rules: Protections) -> None:
+        self.world, self.trial = twin.new_plant(), twin.new_plant()
+        self._free = twin.new_plant() if any(name in registers.read for name in STORED) else None
         self._plants = [plant for plant in (self.world, self._free) if plant]
         for plant in (self.trial, *self._plants):  # The log is the record: keep one row in memory.
             plant.fixed["record_s"] = plant.duration_s
-        self._simulation = Simulation(self.world, outlook(self.world))
+        self._simulation = Simulation(self.world, twin.outlook(self.world))
         layout.fill(self.trial.fixed["protections"], rules)
-        self._outputs, self._trim = registers.write, Trim(registers.superheat)
+        self._rules, self._outputs = rules, registers.write
+        self._trim = Trim(registers.superheat)
+        self._knows_opening = bool(self.world.performance.table[..., lookup.OPENING].any())
         self._command = Command(speed=0.0)
         self._begun = self._stopped_at_limit = False
         self._speed = 0.0
         self.observation = self._simulation.observe()
         self.predicted: dict[str, Any] = {}
-        self.must_stop = False
-        """The machine is outside its envelope, which overrides its least run time."""
         self.held = ""
         """The protection that keeps the speed from what was asked."""
 
     def follow(self, measured: Mapping[str, float], speed: float, now_s: float) -> None:
         """Catch up with the rig, and set `observation` and `predicted`."""
-        world, get, self._speed = self.world, measured.get, speed
+        self._speed, get = speed, measured.get
         for plant in self._plants:
             plant.impose(speed, get("heat_kw"), get("compressor_kw"), get("heat_pump_dhw_kw"))
             if speed and not self._begun:  # It was running already, so its start-up is over.
@@ -82,9 +85,9 @@ class Shadow:
         twin = self._simulation.step(self._command, step_s)
         self.predicted = self._predict(twin, now_s)
         for plant in self._plants:
-            _take_surroundings(plant, measured, self._begun)
-        for plant in [world] if self._begun else self._plants:
-            _take_stores(plant, measured)
+            take_surroundings(plant, measured, first=not self._begun)
+        for plant in [self.world] if self._begun else self._plants:
+            take_stores(plant, measured)
         self._begun = True
         seen: dict[str, Any] = {name: measured[name] for name in OBSERVED if name in measured}
         if not speed:
@@ -93,36 +96,63 @@ class Shadow:
 
     def wishes(
         self, command: Command, setting: Setting, superheat_k: float | None, step_s: float
-    ) -> dict[str, float | None]:
-        """A value for each output, unless the rig has its own control for what is left unset."""
+    ) -> Wishes:
+        """What the plant makes of `command` in the next `step_s`, from the speed's `setting`."""
+        trial = self.trial
+        speed = self._try(command, setting, step_s)
+        at_limit = own_control.heaters_at_limit(self.world)
+        if self._stopped_at_limit:
+            at_limit.add("speed")
+        self.held = self._holding_back(command)
+        self._command = command
+        if (dhw := trial.spec.dhw) and dhw.diverting:
+            self._command = command._replace(dhw_valve=float(trial.now["dhw_valve_open"]))
+
+        values: dict[str, float | None] = {"speed": speed}
+        for name, signal in self._outputs.items():
+            asked = getattr(command, name) if name in Command._fields else None
+            if name == "expansion_valve" and asked is None:
+                values[name] = self._opening(speed, setting.value, superheat_k, step_s)
+            elif name in BOUNDARIES:
+                values[name] = own_control.own_value(trial, name)
+            elif name != "speed" and asked is not None:
+                values[name] = own_control.limited(trial, name, asked)
+            elif name in WATER_SIDE:
+                left_to_rig = signal.keys.unset is not None
+                values[name] = None if left_to_rig else own_control.own_value(trial, name)
+        return Wishes(values, at_limit)
+
+    def _try(self, command: Command, setting: Setting, step_s: float) -> float:
+        """Run the trial; gives the speed that its protections and its envelope allow."""
         trial, now, now_s = self.trial, self.trial.now, self._simulation.environment.now
-        trial.follow(self.world)
+        copy_state(self.world, trial)
         now["speed"], now["since_switch_s"] = setting.value, now_s - setting.switched_s
         now["stopped_at_limit"], now["flooded"] = self._stopped_at_limit, False
         trial.apply(command._replace(expansion_valve=None))
         trial.advance(now_s + step_s)
-        speed = float(now["speed"])
+        # The envelope may call for a speed that the scenario's machine has and the rig has not.
+        rules, speed = self._rules, now["speed"]
+        available = rules.min_speed - _SPEED_ROUNDING <= speed <= rules.max_speed + _SPEED_ROUNDING
+        if now["intervening"][layout.UNLOADING] and not available:
+            now["speed"], now["stopped_at_limit"] = 0.0, True
         self._stopped_at_limit = bool(now["stopped_at_limit"])
-        self.must_stop = self._stopped_at_limit and not speed
-        self.held = self._holding_back(command)
-        self._command = command
-        if (dhw := trial.spec.dhw) and dhw.diverting:
-            self._command = command._replace(dhw_valve=float(now["dhw_valve_open"]))
-
-        wishes: dict[str, float | None] = command._asdict() | {"speed": speed}
-        for name, signal in self._outputs.items():
-            if name == "expansion_valve" and command.expansion_valve is None:
-                wishes[name] = self._opening(speed, setting.value, superheat_k, step_s)
-            elif name in _OWN_CONTROL and wishes.get(name) is None and signal.keys.unset is None:
-                wishes[name] = float(_OWN_CONTROL[name](trial))
-        return wishes
+        return float(now["speed"])
 
     def _opening(
         self, speed: float, last_set: float, superheat_k: float | None, step_s: float
     ) -> float | None:
         keys = self._outputs["expansion_valve"].keys
-        if not speed and not self._speed:
-            return None if keys.unset is not None else keys.min if keys.safe is None else keys.safe
+        at_rest = not speed and not self._speed
+        if keys.unset is not None and (at_rest or not self._knows_opening):
+            return None
+        if at_rest:
+            return keys.min if keys.safe is None else keys.safe
+        if not self._knows_opening:
+            raise Trip(
+                "controller_failed",
+                "the controller leaves expansion_valve unset, and the twin knows no opening for "
+                "this machine; set it, give write.expansion_valve an `unset`, or take that out",
+            )
         # An opening for a speed that the compressor has not reached would flood it.
         leads = speed and (not self._speed or abs(self._speed - last_set) <= _FOLLOWING)
         point = (self.trial if leads else self.world).now["point"]["values"]
@@ -131,7 +161,7 @@ class Shadow:
 
     def _holding_back(self, command: Command) -> str:
         now = self.trial.now
-        if self.must_stop and command.speed != 0:
+        if self._stopped_at_limit and command.speed != 0:
             return self.trial.performance.limits[int(now["point"]["limit"])]
         acting = zip(layout.INTERVENTIONS, now["intervening"].tolist(), strict=True)
         return next((name for name, acts in acting if acts), "")
@@ -139,14 +169,14 @@ class Shadow:
     def _predict(self, twin: Observation, now_s: float) -> dict[str, Any]:
         now = self.world.now
         machine, flow = now["measured"], now["flow"]
-        predicted: dict[str, Any] = dict(zip(Observation._fields[:_SENSED], twin, strict=False))
+        predicted: dict[str, Any] = twin._asdict()
         predicted |= {
             "speed": self.trial.now["speed"] if self._begun else None,
             "heat_kw": machine["map_heat_kw"],
             "heat_pump_dhw_kw": machine["map_hot_water_kw"] if self.world.spec.dhw else None,
             "compressor_kw": machine["map_power_kw"],
             "power_kw": twin.power_kw - flow["compressor_kw"] + machine["map_power_kw"],
-            "sink_in_c": _sink_in_c(self.world),
+            "sink_in_c": own_control.sink_in_c(self.world),
             "sink_out_c": now["point"]["values"][lookup.SINK_OUT] if twin.speed else None,
         }
         if free := self._free:
@@ -155,88 +185,3 @@ class Shadow:
             sensed = dict(zip(Observation._fields, free.advance(now_s), strict=False))
             predicted |= {name: sensed[name] for name in _FREE}
         return predicted
-
-
-def _take_surroundings(plant: Plant, measured: Mapping[str, float], begun: bool) -> None:
-    """Measured weather and source replace the scenario's, for now and the next quarter hour."""
-    now = plant.now
-    quarter = int(now["time_s"] / INTERVAL_S)
-    worlds = plant.worlds.view(np.ndarray)[quarter : quarter + 2]
-    if "outdoor_c" in measured:
-        worlds["outdoor_c"] = measured["outdoor_c"]
-        if not begun:
-            now["damped_outdoor_c"] = measured["outdoor_c"]
-    if "source_c" in measured:
-        drawn_down_k = plant.fixed["source_k_kw"] * now["flow"]["source_kw"]
-        worlds["source_c"] = measured["source_c"] - now["source_offset_k"] + drawn_down_k
-        now["source_c"] = measured["source_c"]
-
-
-def _take_stores(plant: Plant, measured: Mapping[str, float]) -> None:
-    now, spec, get = plant.now, plant.spec, measured.get
-    buffer = now["buffer_c"][: spec.buffer.layers]
-    _shift(buffer, get("buffer_top_c"), get("buffer_c"), get("buffer_bottom_c"))
-    if spec.dhw:
-        _shift(now["dhw_c"][: spec.dhw.tank.layers], get("dhw_c"), get("dhw_mean_c"), None)
-    for name in ("room_c", "emitter_c"):
-        if name in measured and abs(measured[name] - now[name]) >= _AGREEING_K:
-            now[name] = measured[name]
-
-
-def _shift(
-    layers_c: Any, top_c: float | None, mean_c: float | None, bottom_c: float | None
-) -> None:
-    """Move a tank's profile, linearly over its height, onto the temperatures that are measured."""
-    old_c = layers_c.tolist()
-    top_k = None if top_c is None else top_c - old_c[0]
-    mean_k = None if mean_c is None else mean_c - sum(old_c) / len(old_c)
-    bottom_k = None if bottom_c is None else bottom_c - old_c[-1]
-    if all(abs(error_k or 0.0) < _AGREEING_K for error_k in (top_k, mean_k, bottom_k)):
-        return
-    if top_k is None:
-        top_k = _other_end(bottom_k, mean_k)
-    if bottom_k is None:
-        bottom_k = _other_end(top_k, mean_k)
-    slope_k = (bottom_k - top_k) / max(len(old_c) - 1, 1)
-    layers_c[:] = [value + top_k + slope_k * layer for layer, value in enumerate(old_c)]
-
-
-def _other_end(end_k: float | None, mean_k: float | None) -> float:
-    if mean_k is None or end_k is None:
-        return mean_k or end_k or 0.0
-    return 2 * mean_k - end_k
-
-
-def _sink_in_c(plant: Plant) -> float:
-    """The water that returns to the heat pump."""
-    now, dhw = plant.now, plant.spec.dhw
-    if dhw and dhw.diverting and now["dhw_valve_open"]:
-        return float(now["dhw_c"][dhw.tank.layers - 1] + dhw.coil_k)
-    return float(now["buffer_c"][plant.spec.buffer.layers - 1])
-
-
-def _mixing_share(plant: Plant) -> float:
-    now = plant.now
-    available_k = now["buffer_c"][0] - now["return_c"]
-    if not plant.spec.building or available_k <= 0:
-        return 1.0
-    return float((now["supply_c"] - now["return_c"]) / available_k)
-
-
-def _share(plant: Plant, flow: str, rated_kw: float) -> float:
-    return float(plant.now["flow"][flow] / rated_kw) if rated_kw else 0.0
-
-
-_OWN_CONTROL: dict[str, Callable[[Plant], float]] = {
-    "mixing_valve": _mixing_share,
-    "dhw_valve": lambda plant: plant.now["dhw_valve_open"],
-    "backup": lambda plant: _share(plant, "backup_kw", plant.spec.backup.heat_kw),
-    "dhw_heater": lambda plant: _share(plant, "dhw_heater_kw", plant.fixed["dhw"]["heater_kw"]),
-    "buffer_setpoint_c": lambda plant: plant.now["supply_needed_c"],
-    "supply_setpoint_c": lambda plant: plant.now["supply_needed_c"],
-    "dhw_setpoint_c": lambda plant: plant.fixed["dhw"]["setpoint_c"],
-    "room_setpoint_c": lambda plant: plant.fixed["building"]["setpoint_c"],
-    "return_setpoint_c": _sink_in_c,
-    "source_setpoint_c": lambda plant: plant.now["source_c"],
-}
-"""What the plant's own control does with an output, read from the trial."""

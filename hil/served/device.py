@@ -45,6 +45,8 @@ class ServedTwin:
         self._at = {signal.address: signal for signal in whole.write.values()}
         self._holdings = [0] * (RESET_ADDRESS + 1)
         self._inputs: list[int] = []
+        """Sampled at the first read after a change, and empty until then."""
+        self._halted, self._command = False, Command(speed=0.0)
         self._end_s = min(self.plant.duration_s, _CLOCK_WRAPS_S - 1)
         self._step_s = float(self.plant.fixed["step_s"])
         self._began: float | None = None
@@ -120,15 +122,15 @@ class ServedTwin:
         return None
 
     def _accepts(self, address: int, word: int) -> bool:
-        signal = self._at.get(address)
-        if signal is None or signal.name == "halt":
+        if address in (RESET_ADDRESS, self._outputs["halt"].address):
             return word <= 1
+        signal = self._at[address]
         if signal.name == "step_s":
             return word == 0 or (self._speedup is None and not self.finished)
         keys, value = signal.keys, _setpoint(signal, word)
         if value is None or keys.min is None or keys.max is None:
             return True
-        in_range = keys.min <= value <= keys.max + signal.scale * 0.501
+        in_range = keys.min <= value <= keys.max + signal.scale * 0.501  # Max may be rounded up.
         return in_range and signal.name in self.registers.write
 
     def _holding(self, name: str) -> int:
@@ -209,4 +211,5 @@ def _reading(signal: Signal[Input], value: float | None) -> float:
     except ValueError:
         if signal.type == "float32":
             return math.nan
-        return (*signal.keys.faults, RAW_RANGE[signal.type][1])[0]
+        _, highest = RAW_RANGE[signal.type]
+        return signal.keys.faults[0] if signal.keys.faults else highest

@@ -118,6 +118,9 @@ class Bench:
             and write.address <= address < write.address + len(write.words)
         ]
 
+    def words(self, address, **place):
+        return [word for _, word in self.written(address, **place)]
+
     def tick(self):
         pass
 
@@ -180,6 +183,26 @@ def bench_map():
         }
         return parse_map(SettingsFile("bench.toml", tomli_w.dumps(_merged(tables, changes))))
 
+    return make
+
+
+@pytest.fixture
+def quick_bench(bench, bench_map):
+    """A map for `bench` in lockstep, so that hours pass in no time."""
+
+    def step(unit, table, address, written):
+        if address == 50:
+            bench["input", 50] += written[0]
+
+    def make(read=(), write=(), **others):
+        return bench_map(
+            safety={"own_protections": True, "period_s": 5},
+            read={"elapsed_s": {"address": 30051, "type": "uint16"}, **dict(read)},
+            write={"step_s": {"address": 40051, "type": "uint16"}, **dict(write)},
+            **others,
+        )
+
+    bench.on_write = step
     return make
 
 

@@ -1,5 +1,6 @@
 """What the bridge writes, and what the twin beside it makes of a bench's readings."""
 
+import copy
 import itertools
 import time
 from dataclasses import replace
@@ -11,6 +12,7 @@ from heattwin import Command
 from heattwin.hardware import served_twin
 from heattwin.simulate import prepare, simulate
 from hil.registers.load import load_map
+from hil.registers.names import OBSERVED
 from twin.errors import InputError
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "maps"
@@ -18,32 +20,8 @@ FRACTION = {"type": "uint16", "scale": 0.0001, "min": 0, "max": 1}
 CELSIUS = {"type": "int16", "scale": 0.01, "min": 0, "max": 90}
 
 
-def words(bench, address, **place):
-    return [word for _, word in bench.written(address, **place)]
-
-
 def changes(sequence):
     return [word for word, _ in itertools.groupby(sequence)]
-
-
-@pytest.fixture
-def quick_bench(bench, bench_map):
-    """A map for `bench` in lockstep, so that hours pass in no time."""
-
-    def step(unit, table, address, written):
-        if address == 50:
-            bench["input", 50] += written[0]
-
-    def make(read=(), write=(), **others):
-        return bench_map(
-            safety={"own_protections": True, "period_s": 5},
-            read={"elapsed_s": {"address": 30051, "type": "uint16"}, **dict(read)},
-            write={"step_s": {"address": 40051, "type": "uint16"}, **dict(write)},
-            **others,
-        )
-
-    bench.on_write = step
-    return make
 
 
 class EveryMinute:
@@ -55,10 +33,33 @@ class EveryMinute:
         return self.command
 
 
+class Spy:
+    def __init__(self, controller):
+        self.controller, self.start, self.seen = controller, controller.start, []
+
+    def step(self, obs):
+        self.seen.append(obs)
+        return self.controller.step(obs)
+
+
+def assert_same_observation(seen, proper):
+    """To twice a register's 0.01; the refrigerant also feels a valve that is held for a step."""
+    for name in (*OBSERVED, "time_s", "price"):
+        ours, theirs = getattr(seen, name), getattr(proper, name)
+        tolerance = {"superheat_k": 0.2, "discharge_c": 0.2, "price": 0}.get(name, 0.02)
+        assert type(ours) is type(theirs), name
+        assert ours is None or abs(ours - theirs) <= tolerance, name
+    assert (seen.prices.end_s, seen.timezone) == (proper.prices.end_s, proper.timezone)
+    assert seen.forecast.start_s == proper.forecast.start_s
+
+
 @pytest.mark.parametrize(("line", "days"), [("tcp", 1), ("rtu", 0.125)])
-def test_lockstep_gives_the_electricity_of_the_same_span_in_process(plug, drive, line, days):
-    setup, controller = prepare("house-ammonia", {"simulation.days": days})
-    expected = simulate(setup, controller).summary
+def test_lockstep_gives_the_observations_and_electricity_of_the_same_span_in_process(
+    plug, drive, line, days
+):
+    setup, strategy = prepare("house-ammonia", {"simulation.days": days})
+    on_twin, controller = Spy(copy.deepcopy(strategy)), Spy(strategy)
+    expected = simulate(setup, on_twin).summary
     twin = served_twin(setup, speedup=None, watchdog_s=60)
     patient = twin.registers.safety.model_copy(update={"timeout_s": 5, "ride_through_s": 20})
     registers = replace(twin.registers, safety=patient)
@@ -68,6 +69,8 @@ def test_lockstep_gives_the_electricity_of_the_same_span_in_process(plug, drive,
     served_kwh = twin.plant.meter_kwh("electricity").sum()
     assert served_kwh == pytest.approx(expected["electricity_kwh"], rel=1e-3)
     assert run.outcome.electricity_kwh == pytest.approx(served_kwh, rel=1e-6)
+    for seen, proper in zip(controller.seen, on_twin.seen, strict=True):
+        assert_same_observation(seen, proper)
     # The rig is the twin itself, so the prediction beside each measurement must agree with it.
     assert run.column("buffer_c_predicted") == pytest.approx(run.column("buffer_c"), abs=0.1)
     assert sum(run.column("heat_kw_predicted")) == pytest.approx(sum(run.column("heat_kw")), 0.01)
@@ -109,17 +112,17 @@ def test_the_stricter_of_the_scenario_and_the_map_limits_each_write(
     bench["holding", 2] = 2500
     controller = EveryMinute(Command(speed=7.0, supply_setpoint_c=1e9))
     drive(registers, plug(bench), controller, lockstep=True, cycles=6)
-    assert changes(words(bench, 0)) == [5200, 6400, 7600, 8000, 0]
-    assert changes(words(bench, 2)) == [2800, 3100, 3300]
+    assert changes(bench.words(0)) == [5200, 6400, 7600, 8000, 0]
+    assert changes(bench.words(2)) == [2800, 3100, 3300]
 
 
 def test_the_rest_time_outlasts_the_run(bench, bench_map, plug, drive):
     endpoint = plug(bench)
     drive(bench_map(), endpoint, cycles=8)
-    assert max(words(bench, 0)) >= 4000
+    assert max(bench.words(0)) >= 4000
     bench.writes.clear()
     again = drive(bench_map(), endpoint, cycles=8)
-    assert set(words(bench, 0)) == {0}
+    assert set(bench.words(0)) == {0}
     assert any(" rests for 1" in event for event in again.events)
 
 
@@ -134,8 +137,8 @@ def test_a_benchs_heat_charges_the_simulated_buffer(house, bench, quick_bench, p
     first, last = controller.seen[0], controller.seen[60]
     # An hour of 6 kW into 1,000 l of water, less 3.5 W/K to a room some 10 K colder.
     assert last.buffer_c - first.buffer_c == pytest.approx((6 - 0.035) / 1.161, rel=0.005)
-    assert words(bench, 2)[59] == pytest.approx(100 * last.buffer_bottom_c, abs=1)
-    assert words(bench, 2)[-1] > words(bench, 2)[0] + 200
+    assert bench.words(2)[59] == pytest.approx(100 * last.buffer_bottom_c, abs=1)
+    assert bench.words(2)[-1] > bench.words(2)[0] + 200
     assert (last.heat_kw, last.room_c is None) == (6, False)
     steady = house.performance.at(8, last.buffer_bottom_c, 0.5)
     assert run.column("heat_kw_predicted")[-1] == pytest.approx(steady.heat_kw, rel=0.005)
@@ -144,7 +147,7 @@ def test_a_benchs_heat_charges_the_simulated_buffer(house, bench, quick_bench, p
 def test_a_bench_stops_where_its_envelope_ends(house, bench, quick_bench, plug, drive):
     controller = EveryMinute(Command(speed=1.0, mixing_valve=0.0))
     run = drive(quick_bench(), plug(bench), controller, lockstep=True, cycles=120)
-    assert words(bench, 0)[-2] == 0
+    assert bench.words(0)[-2] == 0
     return_c = max(run.column("sink_in_c_predicted"))
     assert house.performance.at(8, return_c - 0.5, 0.4, 60).limit is None
     assert run.rows[-3]["held"] == house.performance.at(8, return_c + 0.5, 0.4, 60).limit
@@ -171,8 +174,8 @@ def test_what_a_controller_leaves_unset_follows_the_rigs_readings(bench, quick_b
         cycles=5,
         each=cool,
     )
-    assert words(bench, 0) == [0, 0, 0, 10000, 10000, 0]
-    assert set(words(bench, 2)) == {5500} and set(words(bench, 3)) == {0xFFFF}
+    assert bench.words(0) == [0, 0, 0, 10000, 10000, 0]
+    assert set(bench.words(2)) == {5500} and set(bench.words(3)) == {0xFFFF}
 
 
 def test_the_trim_finds_the_opening_of_a_valve_that_is_too_small(
@@ -192,7 +195,7 @@ def test_the_trim_finds_the_opening_of_a_valve_that_is_too_small(
 
     run = drive(registers, plug(bench), seen, lockstep=True, cycles=50, each=evaporator)
     feed_forward = house.performance.at(8, 28, 0.5).valve_opening
-    assert words(bench, 2)[0] / 1e4 == pytest.approx(feed_forward, rel=0.03)
+    assert bench.words(2)[0] / 1e4 == pytest.approx(feed_forward, rel=0.03)
     superheat_k = run.column("superheat_k")
     assert superheat_k[1] > 14 and superheat_k[-1] == pytest.approx(8, abs=0.1)
     assert min(superheat_k[1:]) > 7.5
@@ -212,7 +215,7 @@ def test_eeprom_is_written_on_change_within_a_budget_that_outlasts_the_run(
     endpoint, registers = plug(bench), quick_bench(write={"dhw_setpoint_c": stored})
     for _ in range(2):
         run = drive(registers, endpoint, Wandering(), lockstep=True, cycles=12)
-    assert len(words(bench, 2)) == len(set(words(bench, 2))) == 3
+    assert len(bench.words(2)) == len(set(bench.words(2))) == 3
     assert any("has used its 4 EEPROM writes" in event for event in run.events)
 
 
@@ -221,7 +224,7 @@ def test_an_actuator_whose_eeprom_budget_is_spent_trips_into_its_safe_value(
 ):
     stored = {"address": 40003, **FRACTION, "eeprom": True, "writes_per_day": 4, "safe": 0}
     run = drive(quick_bench(write={"backup": stored}), plug(bench), Wandering(), lockstep=True)
-    assert (run.outcome.trip, words(bench, 2)) == ("eeprom_budget", [6000, 0, 6000, 0])
+    assert (run.outcome.trip, bench.words(2)) == ("eeprom_budget", [6000, 0, 6000, 0])
 
 
 def test_a_bit_is_written_without_touching_its_neighbours(bench, bench_map, plug, drive):
@@ -229,7 +232,7 @@ def test_a_bit_is_written_without_touching_its_neighbours(bench, bench_map, plug
     bit = {"address": 40006, "type": "bit"}
     registers = bench_map(write={"run": bit | {"bit": 3}, "pump": bit | {"bit": 4, "value": 1}})
     drive(registers, plug(bench), cycles=6)
-    assert changes(words(bench, 5)) == [0x8019, 0x8011]
+    assert changes(bench.words(5)) == [0x8019, 0x8011]
 
 
 def example(name, **safety):
@@ -260,7 +263,7 @@ def test_a_drive_gets_its_reference_and_then_its_control_words(
         drive(example(name), endpoint)
     run = drive(example(name, bus_watchdog=True), endpoint, cycles=10)
     assert (run.outcome.starts, run.outcome.safe_state) == (1, "confirmed")
-    assert changes(words(bench, control)) == sequence
+    assert changes(bench.words(control)) == sequence
     assert bench.writes[0].address == reference and lowest <= bench.writes[0].words[0] < lowest + 6
 
 
@@ -270,8 +273,8 @@ def test_a_drive_that_is_running_already_is_taken_over_without_a_bump(bench, plu
 
     bench.on_read, bench["holding", 0], bench["holding", 1] = turn, 0x047F, 15000
     drive(example("abb-acs", bus_watchdog=True), plug(bench), cycles=6)
-    assert changes(words(bench, 0)) == [0x047F, 0x047E]
-    assert 14990 < words(bench, 1)[0] < 15000
+    assert changes(bench.words(0)) == [0x047F, 0x047E]
+    assert 14990 < bench.words(1)[0] < 15000
 
 
 def test_a_machine_that_is_running_already_has_no_start_up_loss(

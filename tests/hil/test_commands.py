@@ -51,6 +51,14 @@ def test_the_demo_drives_a_house_in_real_time(cli):
     assert any(float(row["speed_set"] or 0) >= 0.4 for row in rows)
 
 
+def test_the_demo_runs_the_days_that_are_asked_for(cli, monkeypatch):
+    monkeypatch.setattr("heattwin.cli.commands.rig._DEMO_S", 0.01)
+    monkeypatch.setattr("heattwin.cli.commands.rig._DEMO_SPEEDUP", 3000)
+    slow = "--set", "controller.period_s=600"
+    done = cli("rig", "house-ammonia", "--demo", "--days", 1 / 96, *slow)
+    assert "0:15:00" in done.stdout and "with the scenario" in done.stdout
+
+
 def test_the_demo_drives_a_process_plant(cli):
     span = "process-hybrid", "--days", 0.5, "--json"
     summary, expected = cli("rig", *span, "--demo", "--lockstep").json, cli("run", *span).json
@@ -79,6 +87,15 @@ def test_without_arm_the_served_twin_sees_no_write(house, rig):
     assert twin.reads >= 2 * summary["cycles"] > 0
 
 
+def test_a_rest_time_that_could_not_be_kept_is_explained_before_arming(
+    bench, bench_map, rig, tmp_path, monkeypatch
+):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr("hil.rig.ledger.Ledger", lambda rig: Ledger(rig, tmp_path / "file"))
+    done = rig(bench, bench_map(), "--arm")
+    assert done.returncode == 1 and "set HEATTWIN_CACHE" in done.stderr and bench.writes == []
+
+
 def test_check_shows_raw_and_scaled_values_and_writes_nothing(house, rig):
     twin = served_twin(house, None)
     done = rig(twin, twin.registers, "--check")
@@ -98,8 +115,15 @@ def test_check_names_the_signal_that_spoils_a_request(bench, bench_map, rig):
     assert "illegal address" in problems[0]["note"]
 
 
+def test_check_finds_a_speed_in_hertz(bench, bench_map, rig):
+    bench["holding", 0] = 35
+    done = rig(bench, bench_map(read={"speed": {"scale": 1}}), "--check")
+    assert done.returncode == 1 and "must be a fraction of rated speed" in done.stdout
+
+
 @pytest.mark.parametrize(
-    ("number", "name"), [(signal.SIGINT, "Ctrl-C"), (signal.SIGTERM, "SIGTERM")]
+    ("number", "name"),
+    [(signal.SIGINT, "Ctrl-C"), (signal.SIGTERM, "SIGTERM"), (signal.SIGTSTP, "Ctrl-Z")],
 )
 def test_a_signal_leads_to_the_safe_state_even_if_it_is_repeated(
     bench, bench_map, rig, number, name

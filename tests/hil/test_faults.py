@@ -10,6 +10,7 @@ import pytest
 from pymodbus.constants import ExcCodes
 
 from heattwin import Command
+from hil.rig.pacing import time_with_sleep
 from hil.rig.sensors import Sensor
 
 SLACK_S = 3.0
@@ -108,7 +109,7 @@ def test_a_short_drop_out_is_ridden_through(bench, bench_map, plug, drive, line)
     run = drive(registers, plug(bench, line), Command(1.0), each=Fault(bench, cut), cycles=12)
     assert run.outcome.trip == "interrupted"
     assert run.outcome.ridden_through >= 1 and run.outcome.missed_deadlines >= 10
-    speeds = [word for _, word in bench.written(0)][:-1]
+    speeds = bench.words(0)[:-1]
     # One period of the ramp is 0.01/s * 0.02 s, or 2 counts; the pause is not made up.
     assert all(0 <= after - before <= 3 for before, after in itertools.pairwise(speeds))
 
@@ -150,7 +151,7 @@ def test_a_compressor_that_keeps_turning_is_not_called_safe(bench, bench_map, pl
     run = drive(bench_map(safety={"stop_s": 1}), plug(bench), each=jam, cycles=12)
     assert run.outcome.safe_state == "unknown"
     assert run.outcome.unconfirmed.startswith("read.speed is 0.4")
-    assert [word for _, word in bench.written(0)].count(0) >= 2
+    assert bench.words(0).count(0) >= 2
 
 
 @pytest.mark.parametrize("late_s", [0.45, 0.75], ids=["within the silence", "after it"])
@@ -240,10 +241,27 @@ def test_a_compressor_that_never_starts_trips(bench, bench_map, plug, drive):
     assert max(word for _, word in bench.written(0)) <= 4002  # The ramp has waited for it.
 
 
-def test_a_bridge_that_was_suspended_trips_and_does_not_carry_on(bench, bench_map, plug, drive):
-    fault = Fault(bench, lambda: time.sleep(1.1))
-    run = drive(bench_map(safety={"ride_through_s": 1.0}), plug(bench), each=fault)
-    assert_stopped(run, bench, "stalled", fault.at, 1.1)
+def test_a_bridge_that_hung_in_its_log_trips_and_does_not_carry_on(
+    bench, bench_map, plug, drive, monkeypatch
+):
+    def hang():
+        monkeypatch.setattr("hil.rig.log.Log.sample", lambda *row, **named: time.sleep(1.1))
+
+    fault = Fault(bench, hang)
+    run = drive(bench_map(safety={"ride_through_s": 1.0}), plug(bench), each=fault, cycles=8)
+    assert_stopped(run, bench, "stalled", fault.at, 1.14)
+    assert [word > 0 for at, word in bench.written(0) if at > fault.at] == [True, False]
+
+
+def test_a_computer_that_has_slept_trips_and_does_not_carry_on(
+    bench, bench_map, plug, drive, monkeypatch
+):
+    def sleep_for_an_hour():  # The monotonic clock stands still meanwhile.
+        monkeypatch.setattr("hil.rig.bridge.time_with_sleep", lambda: time_with_sleep() + 3600)
+
+    fault = Fault(bench, sleep_for_an_hour)
+    run = drive(bench_map(), plug(bench), each=fault, cycles=8)
+    assert_stopped(run, bench, "stalled", fault.at, 0.02)
     assert [word for at, word in bench.written(0) if at > fault.at] == [0]
 
 
@@ -283,7 +301,7 @@ def test_a_slow_controller_keeps_its_last_command_and_the_heartbeat(bench, bench
     run = drive(bench_map(), plug(bench), script, cycles=20)
     assert (run.outcome.trip, len(calls)) == ("interrupted", 1)
     release.set()
-    beats = [word for _, word in bench.written(1)]
+    beats = bench.words(1)
     assert len(beats) >= 10 and beats == list(range(1, len(beats) + 1))
 
 

@@ -4,7 +4,7 @@ import math
 import sys
 from contextlib import ExitStack
 from dataclasses import asdict
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -48,7 +48,7 @@ def command(
         bool, typer.Option("--check", help="Read every mapped signal once, and end.")
     ] = False,
     demo: Annotated[
-        bool, typer.Option("--demo", help="Drive a served twin on loopback, for 15 s by default.")
+        bool, typer.Option("--demo", help="Drive a served twin on loopback, for 15 s or --days.")
     ] = False,
     lockstep: Annotated[
         bool,
@@ -72,7 +72,7 @@ def command(
     require_modbus("heattwin rig")
     from heattwin.simulate import prepare
     from hil.registers.load import load_map
-    from hil.rig.bridge import check_fit_to_arm
+    from hil.rig.arming import check_fit_to_arm
     from scenarios.load import load_scenario
 
     if demo and any(given is not None for given in (map_file, host, port, serial)):
@@ -86,24 +86,23 @@ def command(
     if lockstep and not (arm or demo):
         raise InputError("--lockstep writes to the twin's clock, so it needs --arm")
     endpoint = modbus.endpoint(host, port, _PORT, serial, baud, parity, stop_bits)
-    duration_s = modbus.positive(
-        "--duration-s", duration_s, _DEMO_S if demo and not (lockstep and days) else math.inf
-    )
     keys = overrides(
         options.parse_settings(settings), controller, prices, weather, demand, draws, days
     )
+    short_demo = demo and "simulation.days" not in keys
+    duration_s = modbus.positive("--duration-s", duration_s, _DEMO_S if short_demo else math.inf)
     registers = load_map(map_file) if map_file else None
     if registers and check:
-        load_scenario(scenario, keys)
+        load_scenario(scenario, keys)  # To report its faults; a check needs no plant.
         _check(registers, endpoint, as_json)
         return
     if registers and arm:
-        check_fit_to_arm(registers, lockstep)
+        check_fit_to_arm(registers, lockstep)  # Now, and not after a machine's map is built.
     with stdout_kept_for(as_json), progress_bar() as progress:
         setup, strategy = prepare(scenario, keys, progress=progress)
     with ExitStack() as stack:
         if registers is None:
-            registers, endpoint = _start_demo(stack, setup, strategy, lockstep)
+            registers, endpoint = _start_demo(stack, setup, strategy, lockstep, duration_s)
         if check:
             _check(registers, endpoint, as_json)
             return
@@ -117,7 +116,7 @@ def command(
 
 
 def _start_demo(
-    stack: ExitStack, setup: "Setup", controller: "Controller", lockstep: bool
+    stack: ExitStack, setup: "Setup", controller: "Controller", lockstep: bool, duration_s: float
 ) -> tuple["RegisterMap", Endpoint]:
     from heattwin.hardware import served_twin
     from heattwin.strategy import period_s
@@ -131,13 +130,24 @@ def _start_demo(
     endpoint = stack.enter_context(serve(twin, Tcp(LOOPBACK, 0))).endpoint
     pace = "in lockstep" if lockstep else f"at {speedup:g} times real time"
     print(f"The rig is a twin of {setup.name} on {endpoint}, {pace}.", file=sys.stderr)
+    whole_s = twin.plant.duration_s / speedup
+    if duration_s < (math.inf if lockstep else whole_s):
+        print(
+            f"It ends after {duration_s:g} s; try --lockstep --days 1 for a day.", file=sys.stderr
+        )
+    elif not lockstep:
+        takes = timedelta(seconds=round(whole_s))
+        print(f"It takes {takes}; --lockstep does not wait for the clock.", file=sys.stderr)
     return twin.registers, endpoint
 
 
 def _new_log_name() -> Path:
     stem = f"rig-{datetime.now():%Y%m%d-%H%M%S}"
-    names = (Path(f"{stem}{f'-{number}' * (number > 1)}.csv") for number in range(1, 1000))
-    return next(name for name in names if not name.exists())
+    path, number = Path(f"{stem}.csv"), 1
+    while path.exists():
+        number += 1
+        path = Path(f"{stem}-{number}.csv")
+    return path
 
 
 def _check(registers: "RegisterMap", endpoint: Endpoint, as_json: bool) -> None:
@@ -180,7 +190,8 @@ def _run(
         bridge = Bridge(
             registers, link, twin, controller, ledger, lockstep, status.event, status.show
         )
-        with Log(path, registers, force) as log, modbus.on_signals(bridge.interrupt):
+        # Ctrl-Z would freeze the bridge with the rig running, so it ends the run too.
+        with Log(path, registers, force) as log, modbus.on_signals(bridge.interrupt, ctrl_z=True):
             return bridge.run(log, duration_s)
 
 
@@ -198,7 +209,8 @@ def _report(setup: "Setup", outcome: "Outcome", log: Path, as_json: bool) -> Non
         error = {"error": "; ".join(problems)} if problems else {}
         print_json({**names, **asdict(outcome), "log": str(log), **error})
     else:
-        print_outcome(outcome)
+        profiles = setup.inputs.profiles
+        print_outcome(outcome, scenario_s=profiles.end_s - profiles.start_s)
         print(f"\nThe log is {log}")
     if skipped := outcome.skipped_controller_calls:
         print_warnings([f"{skipped} of the controller's calls were skipped, for lack of time"])

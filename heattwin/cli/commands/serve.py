@@ -79,7 +79,10 @@ def command(
         setup, _ = prepare(scenario, keys, progress=progress)
     registers = twin_map(setup.plant())
     if print_map:
-        print_json(registers.file.tables()) if as_json else print(registers.file.text, end="")
+        if as_json:
+            print_json(registers.file.tables())
+        else:
+            print(registers.file.text, end="")
         return
 
     from heattwin.hardware import served_twin
@@ -104,8 +107,7 @@ def command(
                 end_at = min(end_at, time.monotonic() + _LINGER_S)
 
     summary = result_of(setup, twin.plant, None, time.monotonic() - began).summary
-    summary |= {"controller": "modbus", "reads": twin.reads, "writes": twin.writes}
-    summary["trips"] = twin.trips
+    summary.update(controller="modbus", reads=twin.reads, writes=twin.writes, trips=twin.trips)
     if as_json:
         print_json(summary)
     else:

@@ -1,0 +1,29 @@
+"""What a map needs before anything may be written with it."""
+
+from typing import NoReturn
+
+from hil.registers.load import RegisterMap
+from hil.registers.names import COMPRESSOR
+from twin.errors import SettingError
+
+
+def check_fit_to_arm(registers: RegisterMap, lockstep: bool) -> None:
+    """Refuse a map with which a compressor could be started but not stopped or watched."""
+
+    def refuse(key: str, why: str) -> NoReturn:
+        raise registers.file.locate(SettingError(key, f"is missing; {why}"))
+
+    read, write = registers.read, registers.write
+    if not any(name in write for name in COMPRESSOR):
+        refuse("write.speed", "without it or write.run, nothing can stop the compressor")
+    if "speed" not in read:
+        refuse("read.speed", "without it a start or a stop cannot be confirmed")
+    if "heartbeat" not in write and not registers.safety.bus_watchdog:
+        refuse(
+            "write.heartbeat",
+            "a bridge that is killed sends no stop, so the rig needs a watchdog. If the drive "
+            "stops by itself when the bus falls silent, prove that by pulling the cable, and "
+            "set safety.bus_watchdog = true",
+        )
+    if lockstep and not ("step_s" in write and "elapsed_s" in read):
+        refuse("write.step_s", "--lockstep needs it and read.elapsed_s from a served twin")
