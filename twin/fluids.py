@@ -1,14 +1,16 @@
 """Refrigerant states from CoolProp, in SI units. Importing this module takes seconds."""
 
-from functools import cache
+from functools import cache, cached_property
 from math import exp
 
 import CoolProp.CoolProp as coolprop
 
 from twin.cycles.point import State
-from twin.errors import InputError, did_you_mean
+from twin.errors import InputError, OutsideEnvelope, did_you_mean
+from twin.units import celsius
 
 _NEWTON_STEPS = 12
+_NEGLIGIBLE_GLIDE_K = 1.0
 
 
 class Fluid:
@@ -30,9 +32,32 @@ class Fluid:
         self.critical_pa: float = self._state.p_critical()
         self.lowest_k: float = self._state.Tmin()
         self.highest_k: float = self._state.Tmax()
+        """The end of its data. CoolProp answers beyond it, by extrapolation."""
 
     def __reduce__(self) -> tuple[object, tuple[str]]:
         return fluid, (self.name,)
+
+    @cached_property
+    def glides(self) -> bool:
+        """Whether it is a blend that boils over a range of temperatures, as R407C does."""
+        bubble, dew = (self.saturated_at(self.critical_pa / 5, quality) for quality in (0, 1))
+        return dew.temperature_k - bubble.temperature_k > _NEGLIGIBLE_GLIDE_K
+
+    def require_no_glide(self) -> None:
+        """For models that give bubble and dew point one temperature."""
+        if self.glides:
+            raise InputError(
+                f"{self.name} boils over a range of temperatures, which this model leaves out; "
+                "take a pure fluid, or a blend without a glide"
+            )
+
+    def out_of_range(self) -> OutsideEnvelope:
+        """What the `ValueError` of a failed flash means for the user."""
+        return OutsideEnvelope(
+            "fluid_properties",
+            f"a state lies beyond CoolProp's data for {self.name} "
+            f"({celsius(self.lowest_k):.0f} to {celsius(self.highest_k):.0f} °C)",
+        )
 
     def saturated(self, temperature_k: float, quality: float) -> State:
         return self._flash(coolprop.QT_INPUTS, quality, temperature_k)

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.schema.heat_pump import HeatPump, nodes
+from scenarios.schema.heat_pump import HeatPump
 from scenarios.schema.section import Section
+from twin.cycles.axes import evenly
 from twin.cycles.hybrid.costs import Areas, CostLaw, PriceList
 from twin.cycles.point import MapGrid
 from twin.errors import SettingError
@@ -170,10 +171,10 @@ class Settings(HeatPump):
         # Holding the outlet from there takes four times the design's water flow.
         warmest_c = design.sink_out_c - (design.sink_out_c - design.sink_in_c) / 4
         # Heat bends most against speed where the speed is low, so those nodes are closest.
-        root_speeds = nodes(self.compressor.min_speed**0.5, 1, 0.04)
+        root_speeds = evenly(self.compressor.min_speed**0.5, 1, 0.04)
         return MapGrid(
-            source_in_c=nodes(coldest_c, design.source_in_c + _MAP_SPAN_K, 2),
-            sink_in_c=nodes(design.sink_in_c - _MAP_SPAN_K, warmest_c, 3),
+            source_in_c=evenly(coldest_c, design.source_in_c + _MAP_SPAN_K, 2),
+            sink_in_c=evenly(design.sink_in_c - _MAP_SPAN_K, warmest_c, 3),
             speed=(self.compressor.min_speed, *(root**2 for root in root_speeds[1:])),
         )
 

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.schema.heat_pump import HeatPump, nodes, refrigerant_named
-from scenarios.schema.plates import PlatePack
+from scenarios.schema.heat_pump import HeatPump, check_saturated
+from scenarios.schema.plates import PlatePack, refrigerant_without_glide
 from scenarios.schema.section import Section, require_order
 from twin.components.polynomial import Polynomial
+from twin.cycles.axes import evenly
 from twin.cycles.point import Machine, MapGrid
 from twin.errors import InputError, SettingError
 from twin.units import HOUR_S, kelvin
@@ -116,7 +117,7 @@ class Settings(HeatPump):
         require_order("heat_pump.limits", limits, "source_in_min_c", "source_in_max_c")
         require_order("heat_pump.limits", limits, "sink_in_min_c", "condensing_c")
         for name in ("volumetric", "isentropic"):
-            for ratio in nodes(compressor.min_pressure_ratio, compressor.max_pressure_ratio, 0.25):
+            for ratio in evenly(compressor.min_pressure_ratio, compressor.max_pressure_ratio, 0.25):
                 value = Polynomial(getattr(compressor, name))(ratio)
                 if not 0.1 < value <= 1:
                     raise SettingError(
@@ -138,14 +139,13 @@ class Settings(HeatPump):
             condenser_enlargement=self.condenser.enlargement,
             source=Water(kelvin(design.source_in_c), self.evaporator.flow_kg_s),
             sink=Water(kelvin(design.sink_in_c), self.condenser.flow_kg_s),
-            lowest_speed=self.compressor.min_speed,
             most_channels=limits.channels,
             highest_condensing_k=kelvin(limits.condensing_c),
             highest_discharge_k=kelvin(limits.discharge_c),
             grid=MapGrid(
-                source_in_c=nodes(limits.source_in_min_c, limits.source_in_max_c, 4.5),
-                sink_in_c=nodes(limits.sink_in_min_c, limits.condensing_c, 6.5),
-                speed=nodes(self.compressor.min_speed, 1, 0.125),
+                source_in_c=evenly(limits.source_in_min_c, limits.source_in_max_c, 4.5),
+                sink_in_c=evenly(limits.sink_in_min_c, limits.condensing_c, 6.5),
+                speed=evenly(self.compressor.min_speed, 1, 0.125),
             ),
         )
 
@@ -165,7 +165,7 @@ class Settings(HeatPump):
         from twin.components.plates.media import refrigerant
         from twin.cycles.piston_plates.circuit import Circuit, Duty
 
-        fluid = refrigerant_named(self.refrigerant)
+        fluid = refrigerant_without_glide(self.refrigerant)
         try:
             refrigerant(fluid.name, self.transport_from)
         except InputError as error:
@@ -174,11 +174,7 @@ class Settings(HeatPump):
                 f"must name a similar fluid with transport data, such as R245fa: {error}",
             ) from None
         compressor, design, pipes = self.compressor, self.design, self.pipes
-        if not fluid.lowest_k < kelvin(design.evaporating_c) < fluid.critical_k:
-            raise SettingError(
-                "heat_pump.design.evaporating_c",
-                f"is {design.evaporating_c:g}; {fluid.name} cannot boil there",
-            )
+        check_saturated("heat_pump.design.evaporating_c", design.evaporating_c, fluid)
 
         def laid(table: Pipe) -> pipe.Pipe:
             return pipe.Pipe(table.length_m, table.bore_mm / 1e3, pipes.roughness_mm / 1e3)

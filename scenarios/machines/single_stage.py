@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.schema.heat_pump import HeatPump, nodes, refrigerant_named
+from scenarios.schema.heat_pump import HeatPump, refrigerant_named
+from scenarios.schema.heat_pump import check_saturated as check_saturated
 from scenarios.schema.section import Section, require_order
-from twin.cycles.axes import speed_axis
+from twin.cycles.axes import evenly, speed_axis
 from twin.cycles.point import MapGrid
-from twin.errors import SettingError
-from twin.units import HOUR_S, celsius, kelvin
+from twin.units import HOUR_S, kelvin
 
 if TYPE_CHECKING:
     from twin.components import compressor as components
@@ -100,7 +100,7 @@ class Cycle(HeatPump):
 
     refrigerant: str = Field(description="A CoolProp fluid.")
     superheat_k: float = Field(ge=0, le=50, description="Superheat, where the source allows it.")
-    subcooling_k: float = Field(0, ge=0, le=20, description="Subcooling in the condenser.")
+    subcooling_k: float = Field(0, ge=0, le=20, description="Subcooling, where the sink allows it.")
     compressor: Drive
     evaporator: Exchanger
     condenser: Exchanger
@@ -121,7 +121,7 @@ class Cycle(HeatPump):
 
         fluid = refrigerant_named(self.refrigerant)
         compressor, design, limits = self.compressor, self.design, self.limits
-        gas_cooler = self.desuperheater
+        desuperheater = self.desuperheater
         for key, value_c in (
             ("design.evaporating_c", design.evaporating_c),
             ("design.condensing_c", design.condensing_c),
@@ -135,7 +135,7 @@ class Cycle(HeatPump):
             compressor=compressor.model(fluid),
             evaporator=PhaseChangeExchanger(*self.evaporator.conductances_w_k),
             condenser=PhaseChangeExchanger(*self.condenser.conductances_w_k),
-            desuperheater=Desuperheater(*gas_cooler.conductances_w_k) if gas_cooler else None,
+            desuperheater=Desuperheater(*desuperheater.conductances_w_k) if desuperheater else None,
             superheat_k=self.superheat_k,
             subcooling_k=self.subcooling_k,
             design=DesignPoint(
@@ -153,8 +153,8 @@ class Cycle(HeatPump):
                 limits.least_lift_k,
             ),
             grid=MapGrid(
-                source_in_c=nodes(limits.source_in_min_c, limits.source_in_max_c, source_step_k),
-                sink_in_c=nodes(limits.sink_in_min_c, limits.condensing_c, 2.5),
+                source_in_c=evenly(limits.source_in_min_c, limits.source_in_max_c, source_step_k),
+                sink_in_c=evenly(limits.sink_in_min_c, limits.condensing_c, 2.5),
                 speed=speed_axis(compressor.min_speed, speed_step),
                 hot_water_in_c=_HOT_WATER_NODES_C if self.desuperheater else (),
             ),
@@ -166,14 +166,3 @@ class Settings(Cycle):
     """A single-stage cycle with an optional desuperheater for hot water."""
 
     compressor: Compressor
-
-
-def check_saturated(key: str, value_c: float, fluid: "Fluid") -> None:
-    """Refuse a temperature at which the refrigerant neither boils nor condenses."""
-    lowest_c, critical_c = celsius(fluid.lowest_k), celsius(fluid.critical_k)
-    if not lowest_c < value_c < critical_c:
-        raise SettingError(
-            key,
-            f"is {value_c:g}; it must be above {lowest_c:.1f} and below "
-            f"{critical_c:.1f} °C, the critical temperature of {fluid.name}",
-        )

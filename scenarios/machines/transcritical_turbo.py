@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from scenarios.schema.heat_pump import HeatPump, nodes, refrigerant_named
-from scenarios.schema.plates import PlatePack
+from scenarios.schema.heat_pump import HeatPump
+from scenarios.schema.plates import PlatePack, refrigerant_without_glide
 from scenarios.schema.section import Section, require_order
+from twin.cycles.axes import evenly
 from twin.cycles.point import Machine, MapGrid
+from twin.cycles.requests import Ends
 from twin.errors import InputError, SettingError
 from twin.units import BAR_PA, kelvin
 
@@ -208,28 +210,36 @@ class Settings(HeatPump):
         return TranscriticalTurbo(
             circuit=circuit,
             design=Duty(
-                (kelvin(design.source_in_c), kelvin(design.source_out_c)),
-                (kelvin(design.sink_in_c), kelvin(design.sink_out_c)),
+                Ends(kelvin(design.source_in_c), kelvin(design.source_out_c)),
+                Ends(kelvin(design.sink_in_c), kelvin(design.sink_out_c)),
                 self.superheat_k,
                 1.0,
             ),
             ejector=self._ejector(circuit) if self.layout == "ejector" else None,
-            mapped_refrigerant=self.compressor.mapped_for,
-            lowest_speed=self.compressor.min_speed,
+            mapped_refrigerant=self._mapped_refrigerant(),
             valve_m2=self.valve_mm2 / 1e6,
             suction_bore_m=self.pipes.suction_bore_mm / 1e3,
             discharge_bore_m=self.pipes.discharge_bore_mm / 1e3,
             grid=MapGrid(
-                source_in_c=nodes(limits.source_in_min_c, limits.source_in_max_c, 1),
+                source_in_c=evenly(limits.source_in_min_c, limits.source_in_max_c, 1),
                 sink_in_c=self._sink_nodes(),
                 speed=self._speed_nodes(),
             ),
         )
 
+    def _mapped_refrigerant(self) -> str:
+        """By CoolProp's own name where it knows the fluid, so that R600 is n-Butane."""
+        from twin.fluids import fluid
+
+        try:
+            return fluid(self.compressor.mapped_for).name
+        except InputError:
+            return self.compressor.mapped_for
+
     def _speed_nodes(self) -> tuple[float, ...]:
         """Dense at the lowest speed, where the discharge temperature comes to set the pressure."""
         lowest = self.compressor.min_speed
-        return (lowest, *nodes(min(lowest + 0.025, 1), 1, 0.04)) if lowest < 1 else (1.0,)
+        return (lowest, *evenly(min(lowest + 0.025, 1), 1, 0.04)) if lowest < 1 else (1.0,)
 
     def _sink_nodes(self) -> tuple[float, ...]:
         """Dense near the source's temperature, where the heat has a ridge.
@@ -240,14 +250,14 @@ class Settings(HeatPump):
         limits = self.limits
         coldest_c, warmest_c = limits.sink_in_min_c, limits.sink_in_max_c
         clear_c = min(max(limits.source_in_max_c + 2, coldest_c), warmest_c)
-        return (*nodes(coldest_c, clear_c, 1)[:-1], *nodes(clear_c, warmest_c, 5))
+        return (*evenly(coldest_c, clear_c, 1)[:-1], *evenly(clear_c, warmest_c, 5))
 
     def _circuit(self) -> "Circuit":
         from twin.components.plates.correlations import MartinelliBoiling
         from twin.components.plates.media import refrigerant
         from twin.cycles.transcritical.circuit import Circuit, Exchanger
 
-        fluid = refrigerant_named(self.refrigerant)
+        fluid = refrigerant_without_glide(self.refrigerant)
         try:
             refrigerant(fluid.name)
         except InputError as error:

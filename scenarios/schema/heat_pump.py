@@ -1,15 +1,14 @@
 """What every kind of `[heat_pump]` table has."""
 
-import math
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
-import numpy as np
 from pydantic import Field
 
 from scenarios.schema.section import Section
 from twin.cycles.point import Machine
 from twin.errors import InputError, SettingError
+from twin.units import celsius
 
 if TYPE_CHECKING:
     from twin.fluids import Fluid
@@ -51,7 +50,12 @@ def refrigerant_named(name: str) -> "Fluid":
         raise SettingError("heat_pump.refrigerant", f"is wrong: {error}") from None
 
 
-def nodes(first: float, last: float, longest_step: float) -> tuple[float, ...]:
-    """Evenly spaced nodes of a map's axis."""
-    count = 1 + math.ceil((last - first) / longest_step - 1e-9)
-    return tuple(np.linspace(first, last, count).tolist())
+def check_saturated(key: str, value_c: float, fluid: "Fluid") -> None:
+    """Refuse a temperature at which the refrigerant neither boils nor condenses."""
+    lowest_c, critical_c = celsius(fluid.lowest_k), celsius(fluid.critical_k)
+    if not lowest_c < value_c < critical_c:
+        raise SettingError(
+            key,
+            f"is {value_c:g}; it must be above {lowest_c:.1f} and below "
+            f"{critical_c:.1f} °C, the critical temperature of {fluid.name}",
+        )

@@ -45,7 +45,8 @@ def test_rating_keeps_the_hardware_and_sizing_keeps_the_heat(cycle):
         assert rated[kept] == pytest.approx(design[kept])
 
 
-def test_sizing_warns_of_heat_that_needs_no_heat_pump(cycle):
+def test_heat_that_needs_no_heat_pump_is_warned_of(cycle):
+    assert "a plain exchanger" in cycle("--source-in-c 90 --rate").json["warnings"][0]
     assert "a plain exchanger" in cycle("--source-in-c 90").json["warnings"][0]
     assert cycle("--source-in-c 60").json["warnings"] == []
 

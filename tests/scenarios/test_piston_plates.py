@@ -102,3 +102,21 @@ def test_line_velocities_are_those_that_the_thesis_chose_its_pipes_for():
 
 def test_borrowed_transport_data_are_mentioned():
     assert "R245fa" in machine(name="wash-water-r1234zez").solve(DESIGN).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--speed 0.6", "efficiencies are for full speed"),
+        ("--evap-c 20 --cond-c 100", "the compressor's data hold from 2 to 10"),
+    ],
+)
+def test_a_point_beyond_the_compressors_data_says_so(cli, flags, cause):
+    warnings = " ".join(
+        cli("cycle", "wash-water-butane", *flags.split(), "--json").json["warnings"]
+    )
+    assert cause in warnings and "beyond the data" in warnings
+
+
+def test_the_design_point_is_within_the_compressors_data(cli):
+    assert cli("cycle", "wash-water-butane", "--json").json["warnings"] == []

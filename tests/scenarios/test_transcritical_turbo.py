@@ -64,10 +64,24 @@ def test_the_ejectors_evaporator_falls_below_a_pressure_at_which_it_would_stay_w
     assert point.exchangers["evaporator"].heat_w[-1] == pytest.approx(point.source_w, rel=1e-3)
 
 
+def test_the_ejectors_best_cop_is_found_where_it_is_flattest():
+    solver = machine(layout="ejector")
+    asked = Conditions(source_in_k=kelvin(84), sink_in_k=kelvin(100.8))
+    best = solver.solve(asked)
+    for offset_pa in (-3e5, 3e5):
+        assert solver.solve(replace(asked, high_pa=best.high_pa + offset_pa)).cop < best.cop
+
+
+def test_the_ejector_is_solved_with_warm_oil_just_above_the_lowest_pressure():
+    asked = Conditions(source_in_k=kelvin(79), sink_in_k=kelvin(110), speed=0.9)
+    assert not machine(layout="ejector").solve(asked).exceeded()
+
+
 def test_another_fluid_or_a_far_inlet_is_marked_as_extrapolated():
     given = Conditions(high_pa=61e5)
     assert not machine().solve(given).extrapolated
     assert machine().solve(replace(given, sink_in_k=kelvin(120))).extrapolated
+    assert not machine(**{"compressor.mapped_for": "R600"}).solve(given).extrapolated
     other = machine(refrigerant="IsoButane").solve(given)
     assert other.extrapolated and "maps are for n-Butane" in other.notes[0]
 

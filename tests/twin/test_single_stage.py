@@ -4,7 +4,9 @@ import pytest
 from scenarios.load import load_scenario
 from scenarios.performance import performance_map
 from twin.cycles.point import Conditions
+from twin.cycles.simple import simple_cycle
 from twin.errors import OutsideEnvelope
+from twin.fluids import fluid
 from twin.maps.store import cached_map
 from twin.units import kelvin
 
@@ -40,6 +42,32 @@ def test_a_point_keeps_the_first_and_second_laws(heat_pump, speed):
     assert point.states["suction"].temperature_k < kelvin(8)
     assert point.sink_out_k < kelvin(point.details["condensing_c"])
     assert point.cop < kelvin(30) / 22
+
+
+def test_the_liquid_leaves_the_condenser_no_colder_than_the_sink_enters():
+    subcooling = load_scenario("house-ammonia", {"heat_pump.subcooling_k": 20})[0].heat_pump
+    point = solve(subcooling, sink_c=30, speed=0.4, hot_water_c=None)
+    assert point.states["condenser outlet"].temperature_k == pytest.approx(kelvin(30))
+    assert "not 20 K: the sink cannot cool the liquid further" in point.notes[-1]
+    inverse = subcooling.machine().speed_and_power(kelvin(8), kelvin(30), point.heat_w)
+    assert inverse == pytest.approx((0.4, point.power_w), rel=1e-4)
+
+
+@pytest.mark.parametrize(("name", "glides"), [("R407C", True), ("R410A", False)])
+def test_a_blends_glide_is_mentioned(name, glides):
+    blend = load_scenario("house-ammonia", {"heat_pump.refrigerant": name})[0].heat_pump
+    assert any("dew points" in note for note in solve(blend).notes) == glides
+
+
+def test_a_discharge_beyond_the_fluids_data_is_marked(heat_pump):
+    """CoolProp's ammonia ends at 725 K."""
+    cold = {"evaporating_k": kelvin(-50), "condensing_k": kelvin(40)}
+    for point in (
+        heat_pump.machine().solve(Conditions(**cold)),
+        simple_cycle(fluid("Ammonia"), *cold.values(), 5, 0, 0.3),
+    ):
+        assert point.discharge_k > 725 and point.extrapolated
+    assert not solve(heat_pump).extrapolated
 
 
 @pytest.mark.parametrize("speed", [0.4, 1])

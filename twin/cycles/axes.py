@@ -1,5 +1,6 @@
 """The axes of a machine's map."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -7,15 +8,16 @@ import numpy as np
 _SLOW = 0.4
 
 
+def evenly(first: float, last: float, longest_step: float) -> tuple[float, ...]:
+    """Evenly spaced nodes, both ends included."""
+    count = 1 + math.ceil((last - first) / longest_step - 1e-9)
+    return tuple(np.linspace(first, last, count).tolist())
+
+
 def refined(nodes: list[float], longest_step: float) -> tuple[float, ...]:
-    """A map's axis: the nodes from the first upwards, with more between distant ones."""
+    """The nodes from the first upwards, with more between distant ones."""
     kept = sorted({node for node in nodes if node >= nodes[0]})
-    parts = (
-        np.linspace(
-            low, high, int(np.ceil((high - low) / longest_step - 1e-9)), endpoint=False
-        ).tolist()
-        for low, high in pairwise(kept)
-    )
+    parts = (evenly(low, high, longest_step)[:-1] for low, high in pairwise(kept))
     return (*(node for part in parts for node in part), kept[-1])
 
 

@@ -1,49 +1,11 @@
-"""The textbook vapour-compression cycle, and the checks that all subcritical cycles need."""
+"""The textbook vapour-compression cycle."""
 
 from twin.components.compressor import compress
-from twin.cycles.point import Limit, OperatingPoint, State
+from twin.cycles.limits import dry_discharge_limit
+from twin.cycles.point import OperatingPoint
+from twin.cycles.requests import check_saturation
 from twin.errors import InputError, OutsideEnvelope
 from twin.fluids import Fluid
-from twin.units import celsius
-
-_VAPOUR_CP_J_KG_K = 2000.0
-"""Only scales the margin of a wet discharge, which has no superheat to measure."""
-
-
-def check_saturation(fluid: Fluid, evaporating_k: float, condensing_k: float) -> None:
-    """Refuse saturation temperatures that no subcritical cycle can have."""
-    lowest_c, critical_c = celsius(fluid.lowest_k), celsius(fluid.critical_k)
-    evaporating_c, condensing_c = celsius(evaporating_k), celsius(condensing_k)
-    if not fluid.lowest_k < condensing_k < fluid.critical_k:
-        raise InputError(
-            f"--cond-c is {condensing_c:g}; it must be above {lowest_c:.1f} and below "
-            f"{critical_c:.1f} °C, the critical temperature of {fluid.name}"
-        )
-    if not fluid.lowest_k < evaporating_k < condensing_k:
-        raise InputError(
-            f"--evap-c is {evaporating_c:g}; it must be above {lowest_c:.1f} and below "
-            f"the condensing temperature (--cond-c), {condensing_c:g} °C"
-        )
-
-
-def wet_compression(discharge: State, dew: State) -> Limit:
-    """The discharge must be dry; `dew` is saturated vapour at its pressure."""
-    if discharge.quality is None:
-        superheat_k = discharge.temperature_k - dew.temperature_k
-        return Limit(superheat_k, f"the discharge has {superheat_k:.1f} K of superheat")
-    return Limit(
-        (discharge.enthalpy_j_kg - dew.enthalpy_j_kg) / _VAPOUR_CP_J_KG_K,
-        f"the discharge is wet (vapour quality {discharge.quality:.2f}); it needs more superheat",
-    )
-
-
-def unreachable_state(fluid: Fluid) -> OutsideEnvelope:
-    """What a failed CoolProp flash means for the user."""
-    return OutsideEnvelope(
-        "fluid_properties",
-        f"a state lies beyond CoolProp's data for {fluid.name} "
-        f"({celsius(fluid.lowest_k):.0f} to {celsius(fluid.highest_k):.0f} °C)",
-    )
 
 
 def simple_cycle(
@@ -72,7 +34,7 @@ def simple_cycle(
         liquid = fluid.subcooled(fluid.saturated_at(dew.pressure_pa, 0), subcooling_k)
         throttled = fluid.at_ph(suction.pressure_pa, liquid.enthalpy_j_kg)
     except ValueError:
-        raise unreachable_state(fluid) from None
+        raise fluid.out_of_range() from None
     if liquid.enthalpy_j_kg >= suction.enthalpy_j_kg:
         raise OutsideEnvelope("no_evaporation", "the liquid flashes completely in the valve")
     return OperatingPoint(
@@ -84,7 +46,8 @@ def simple_cycle(
         discharge_k=discharge.temperature_k,
         superheat_k=superheat_k,
         mass_flow_kg_s=1.0,
-        limits={"wet_compression": wet_compression(discharge, dew)},
+        extrapolated=discharge.temperature_k > fluid.highest_k,
+        limits={"wet_compression": dry_discharge_limit(discharge, dew)},
         fluid=fluid.name,
         states={
             "suction": suction,

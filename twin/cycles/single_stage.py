@@ -3,7 +3,7 @@
 evaporator -> compressor -> desuperheater (optional) -> condenser -> expansion valve
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -13,9 +13,15 @@ from scipy.optimize import brentq
 from twin.components.compressor import Compressor
 from twin.components.exchangers import Desuperheater, PhaseChangeExchanger
 from twin.components.valve import orifice_area_m2
-from twin.cycles.point import Conditions, Limit, MapGrid, OperatingPoint, State
-from twin.cycles.simple import check_saturation, unreachable_state, wet_compression
-from twin.cycles.speed import speed_within
+from twin.cycles.limits import (
+    condensing_limit,
+    discharge_limit,
+    dry_discharge_limit,
+    freezing_limit,
+    valve_limit,
+)
+from twin.cycles.point import Conditions, MapGrid, OperatingPoint, State
+from twin.cycles.requests import check_saturation, given_or, speed_within
 from twin.errors import OutsideEnvelope
 from twin.fluids import Fluid
 from twin.units import celsius
@@ -25,7 +31,8 @@ SUCTION_APPROACH_K = 1.0
 _LEAST_LIFT_K = 0.5
 _TOLERANCE_K = 1e-7
 _MOST_ROUNDS = 20
-_MARGIN_K_PER_OPENING = 20.0
+_NOTABLE_K = 0.05
+"""A superheat or subcooling that falls short by more than this is mentioned."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,10 @@ class _Flow(NamedTuple):
     speed: float
 
     @property
+    def superheat_k(self) -> float:
+        return self.suction.temperature_k - self.evaporating_k
+
+    @property
     def source_w(self) -> float:
         return self.mass_flow_kg_s * (self.suction.enthalpy_j_kg - self.liquid.enthalpy_j_kg)
 
@@ -90,8 +101,8 @@ class SingleStage:
 
     def solve(self, conditions: Conditions) -> OperatingPoint:
         speed = speed_within(conditions, self.grid.speed[0], self.grid.speed[-1])
-        superheat_k = _given(conditions.superheat_k, self.superheat_k)
-        water_k = _given(conditions.hot_water_in_k, self.design.hot_water_in_k)
+        superheat_k = given_or(conditions.superheat_k, self.superheat_k)
+        water_k = given_or(conditions.hot_water_in_k, self.design.hot_water_in_k)
         hot_water_k = None if conditions.bypass else water_k
         common = {"speed", "superheat_k"} | ({"hot_water_in_k"} if self.desuperheater else set())
         try:
@@ -100,20 +111,20 @@ class SingleStage:
                     common | {"source_in_k", "sink_in_k"},
                     "to this machine: its flows are fixed, so outlets and pressures are results",
                 )
-                source_k = _given(conditions.source_in_k, self.design.source_in_k)
-                sink_k = _given(conditions.sink_in_k, self.design.sink_in_k)
+                source_k = given_or(conditions.source_in_k, self.design.source_in_k)
+                sink_k = given_or(conditions.sink_in_k, self.design.sink_in_k)
                 cycle = self._balance(source_k, sink_k, speed, superheat_k, hot_water_k)
                 return self._point(cycle, superheat_k, (source_k, sink_k))
             conditions.allow_only(
                 common | {"evaporating_k", "condensing_k"}, "together with --evap-c or --cond-c"
             )
-            evaporating_k = _given(conditions.evaporating_k, self.design.evaporating_k)
-            condensing_k = _given(conditions.condensing_k, self.design.condensing_k)
+            evaporating_k = given_or(conditions.evaporating_k, self.design.evaporating_k)
+            condensing_k = given_or(conditions.condensing_k, self.design.condensing_k)
             check_saturation(self.fluid, evaporating_k, condensing_k)
             flow = self._flow(evaporating_k, self._high_side(condensing_k), speed, superheat_k)
             return self._point(self._cycle(flow, hot_water_k), superheat_k, None)
         except ValueError:
-            raise unreachable_state(self.fluid) from None
+            raise self.fluid.out_of_range() from None
 
     def speed_and_power(self, source_k: float, sink_k: float, heat_w: float) -> tuple[float, float]:
         """What gives `heat_w` between two inlets, at any speed and without a desuperheater.
@@ -122,7 +133,7 @@ class SingleStage:
         Raises `ValueError` where there is no such state.
         """
         condensing_k = sink_k + heat_w / self.condenser.conductance_w_k
-        high, source_w = self._high_side(condensing_k), 0.75 * heat_w
+        high, source_w = self._high_side(condensing_k, sink_k), 0.75 * heat_w
         for _ in range(_MOST_ROUNDS):
             evaporating_k = source_k - source_w / self.evaporator.conductance_w_k
             evaporating_k -= _throttling_k(condensing_k - evaporating_k, self.envelope.least_lift_k)
@@ -134,10 +145,12 @@ class SingleStage:
                 break
         return speed, speed * (full.power_w - self.fixed_loss_w) + self.fixed_loss_w
 
-    def _high_side(self, condensing_k: float) -> tuple[State, State]:
+    def _high_side(self, condensing_k: float, sink_k: float = 0.0) -> tuple[State, State]:
+        """The dew point and the liquid, which is subcooled no further than to the sink's inlet."""
         dew = self.fluid.saturated(condensing_k, 1)
         bubble = self.fluid.saturated_at(dew.pressure_pa, 0)
-        return dew, self.fluid.subcooled(bubble, self.subcooling_k)
+        subcooling_k = min(self.subcooling_k, max(bubble.temperature_k - sink_k, 0.0))
+        return dew, self.fluid.subcooled(bubble, subcooling_k)
 
     def _flow(
         self, evaporating_k: float, high: tuple[State, State], speed: float, superheat_k: float
@@ -159,10 +172,10 @@ class SingleStage:
         return _Cycle(flow, discharge, power_w, heat_w, hot_water_w)
 
     def _evaporate(
-        self, source_k: float, condensing_k: float, speed: float, superheat_k: float
+        self, source_k: float, sink_k: float, condensing_k: float, speed: float, superheat_k: float
     ) -> _Flow:
         """The flow at which the evaporator passes just the heat that the compressor draws."""
-        high = self._high_side(condensing_k)
+        high = self._high_side(condensing_k, sink_k)
         conductance_w_k = self.evaporator.conductance_w_k
 
         @cache
@@ -200,7 +213,7 @@ class SingleStage:
 
         @cache
         def cycle(condensing_k: float) -> _Cycle:
-            flow = self._evaporate(source_k, condensing_k, speed, superheat_k)
+            flow = self._evaporate(source_k, sink_k, condensing_k, speed, superheat_k)
             return self._cycle(flow, hot_water_k)
 
         def excess_w(condensing_k: float) -> float:
@@ -239,44 +252,33 @@ class SingleStage:
     def _point(
         self, cycle: _Cycle, wanted_superheat_k: float, inlets_k: tuple[float, float] | None
     ) -> OperatingPoint:
-        flow, discharge = cycle.flow, cycle.discharge
+        flow, discharge, envelope = cycle.flow, cycle.discharge, self.envelope
         if flow.source_w <= 0:
             raise OutsideEnvelope("no_evaporation", "the cycle takes up no heat at this lift")
         low_pa, mass_flow = flow.suction.pressure_pa, flow.mass_flow_kg_s
         opening = orifice_area_m2(mass_flow, flow.liquid, low_pa) / self._valve_area_m2
-        superheat_k = flow.suction.temperature_k - flow.evaporating_k
-        condenser_w = cycle.heat_w - cycle.hot_water_w
+        condensing_k, condenser_w = flow.dew.temperature_k, cycle.heat_w - cycle.hot_water_w
         limits = {
-            "condensing_temperature": _at_most(
-                "condensing", flow.dew.temperature_k, self.envelope.condensing_k
-            ),
-            "discharge_temperature": _at_most(
-                "discharge", discharge.temperature_k, self.envelope.discharge_k
-            ),
-            "wet_compression": wet_compression(discharge, flow.dew),
-            "valve_capacity": Limit(
-                (1 - opening) * _MARGIN_K_PER_OPENING,
-                f"the expansion valve would have to open {opening:.0%}",
-            ),
+            "condensing_temperature": condensing_limit(condensing_k, envelope.condensing_k),
+            "discharge_temperature": discharge_limit(discharge.temperature_k, envelope.discharge_k),
+            "wet_compression": dry_discharge_limit(discharge, flow.dew),
+            "valve_capacity": valve_limit(opening),
         }
         details = {
             "evaporating_c": celsius(flow.evaporating_k),
-            "condensing_c": celsius(flow.dew.temperature_k),
+            "condensing_c": celsius(condensing_k),
             "condenser_kw": condenser_w / 1e3,
         }
         sink_out_k = None
         if inlets_k:
-            source_out_k = inlets_k[0] - flow.source_w / self.evaporator.stream_w_k
-            sink_out_k = inlets_k[1] + condenser_w / self.condenser.stream_w_k
-            limits["source_freezing"] = Limit(
-                source_out_k - self.envelope.source_out_k,
-                f"the source leaves at {celsius(source_out_k):.1f} °C; "
-                f"the limit is {celsius(self.envelope.source_out_k):g} °C",
-            )
+            source_k, sink_k = inlets_k
+            source_out_k = source_k - flow.source_w / self.evaporator.stream_w_k
+            sink_out_k = sink_k + condenser_w / self.condenser.stream_w_k
+            limits["source_freezing"] = freezing_limit(source_out_k, envelope.source_out_k)
             details |= {
-                "source_in_c": celsius(inlets_k[0]),
+                "source_in_c": celsius(source_k),
                 "source_out_c": celsius(source_out_k),
-                "sink_in_c": celsius(inlets_k[1]),
+                "sink_in_c": celsius(sink_k),
             }
         states = {"suction": flow.suction, "discharge": discharge}
         if self.desuperheater:
@@ -284,12 +286,10 @@ class SingleStage:
             states["desuperheater outlet"] = self.fluid.vapour_ph(flow.dew, cooled_j_kg)
         states["condenser outlet"] = flow.liquid
         states["evaporator inlet"] = self.fluid.at_ph(low_pa, flow.liquid.enthalpy_j_kg)
-        notes = []
-        if superheat_k < wanted_superheat_k - 0.05:
-            notes.append(
-                f"the superheat is {superheat_k:.1f} K, not {wanted_superheat_k:g} K: "
-                "the source cannot warm the vapour further"
-            )
+        beyond_data = discharge.temperature_k > self.fluid.highest_k or (
+            self.covered is not None
+            and not self.covered(flow.evaporating_k, condensing_k, flow.speed)
+        )
         return OperatingPoint(
             heat_w=cycle.heat_w,
             power_w=cycle.power_w,
@@ -300,22 +300,36 @@ class SingleStage:
             low_pa=low_pa,
             high_pa=flow.dew.pressure_pa,
             discharge_k=discharge.temperature_k,
-            superheat_k=superheat_k,
+            superheat_k=flow.superheat_k,
             mass_flow_kg_s=mass_flow,
             sink_out_k=sink_out_k,
             valve_opening=opening,
-            extrapolated=self.covered is not None
-            and not self.covered(flow.evaporating_k, flow.dew.temperature_k, flow.speed),
+            extrapolated=beyond_data,
             limits=limits,
             fluid=self.fluid.name,
             states=states,
             details=details,
-            notes=tuple(notes),
+            notes=tuple(self._notes(flow, wanted_superheat_k)),
         )
 
-
-def _given(value: float | None, design: float) -> float:
-    return design if value is None else value
+    def _notes(self, flow: _Flow, wanted_superheat_k: float) -> Iterator[str]:
+        if flow.superheat_k < wanted_superheat_k - _NOTABLE_K:
+            yield (
+                f"the superheat is {flow.superheat_k:.1f} K, not {wanted_superheat_k:g} K: "
+                "the source cannot warm the vapour further"
+            )
+        bubble = self.fluid.saturated_at(flow.dew.pressure_pa, 0)
+        subcooling_k = bubble.temperature_k - flow.liquid.temperature_k
+        if subcooling_k < self.subcooling_k - _NOTABLE_K:
+            yield (
+                f"the subcooling is {subcooling_k:.1f} K, not {self.subcooling_k:g} K: "
+                "the sink cannot cool the liquid further"
+            )
+        if self.fluid.glides:
+            yield (
+                f"{self.fluid.name} boils over a range of temperatures; "
+                "the exchangers are modelled at its dew points"
+            )
 
 
 def _superheat_k(wanted_k: float, source_k: float, evaporating_k: float) -> float:
@@ -327,10 +341,3 @@ def _throttling_k(lift_k: float, least_k: float) -> float:
     if lift_k <= least_k / 2:
         return least_k - lift_k
     return (1.5 * least_k - lift_k) ** 2 / (2 * least_k) if lift_k < 1.5 * least_k else 0.0
-
-
-def _at_most(what: str, temperature_k: float, limit_k: float) -> Limit:
-    return Limit(
-        limit_k - temperature_k,
-        f"{what} at {celsius(temperature_k):.1f} °C; the limit is {celsius(limit_k):g} °C",
-    )

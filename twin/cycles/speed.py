@@ -1,12 +1,5 @@
-"""The speed that a machine is asked for."""
+"""Moved to `twin.cycles.requests`."""
 
-from twin.cycles.point import Conditions
-from twin.errors import InputError
+from twin.cycles.requests import speed_within
 
-
-def speed_within(conditions: Conditions, lowest: float, highest: float) -> float:
-    """The speed of `conditions`, or the highest; refuses one outside the range."""
-    speed = highest if conditions.speed is None else conditions.speed
-    if not lowest <= speed <= highest:
-        raise InputError(f"--speed is {speed:g}; it must be from {lowest:g} to {highest:g}")
-    return speed
+__all__ = ["speed_within"]

@@ -16,6 +16,7 @@ from scenarios.load import load_scenario
 from twin.components.plates.march import Stream, march
 from twin.components.plates.media import Bulk
 from twin.cycles.point import Conditions
+from twin.cycles.requests import Ends
 from twin.cycles.transcritical.circuit import Circuit
 from twin.cycles.transcritical.machine import TranscriticalTurbo
 from twin.errors import OutsideEnvelope
@@ -151,21 +152,19 @@ def _gas_cooler(circuit: Circuit) -> Iterator[Case]:
         (20, (100, 180), 5697.9, 196.25, 0.660, 249.51),
     ):
         inlet = _at(circuit, inlet_kpa, inlet_c)
-        heat_w = _gas_cooler_w(circuit, inlet, flow_kg_s, (kelvin(oil_c[0]), kelvin(oil_c[1])))
+        heat_w = _gas_cooler_w(circuit, inlet, flow_kg_s, Ends(*map(kelvin, oil_c)))
         name = f"gas cooler, oil {oil_c[0]} to {oil_c[1]} °C: heat, kW"
         yield Case.within_percent(_table(table), name, published_kw, heat_w / 1e3, 1.5, True)
 
 
-def _gas_cooler_w(
-    circuit: Circuit, inlet: Bulk, flow_kg_s: float, oil_k: tuple[float, float]
-) -> float:
+def _gas_cooler_w(circuit: Circuit, inlet: Bulk, flow_kg_s: float, oil: Ends) -> float:
     def excess_w(heat_w: float) -> float:
         passage = circuit.gas_cooler.against(
-            circuit.medium, inlet[:2], flow_kg_s, circuit.oil, oil_k, heat_w
+            circuit.medium, inlet.ph, flow_kg_s, circuit.oil, oil, heat_w
         )
         return -passage.end.heat_w - heat_w
 
-    coldest = circuit.medium.fluid.at_pt(inlet.pressure_pa, oil_k[0])
+    coldest = circuit.medium.fluid.at_pt(inlet.pressure_pa, oil.inlet_k)
     most_w = flow_kg_s * (inlet.enthalpy_j_kg - coldest.enthalpy_j_kg)
     return float(brentq(excess_w, 0.9 * most_w, most_w, xtol=1.0))
 
@@ -174,7 +173,7 @@ def _internal_exchanger(circuit: Circuit) -> Iterator[Case]:
     exchanger, medium, flow_kg_s = circuit.internal, circuit.medium, 0.902
     assert exchanger
     cold, hot = _at(circuit, 905.14, 75.17), _at(circuit, 6067.2, 83.66)
-    vapour = Stream(medium, exchanger.first, flow_kg_s, *cold[:2])
+    vapour = Stream(medium, exchanger.first, flow_kg_s, *cold.ph)
 
     def passed(heat_w: float) -> tuple[float, float]:
         leaving_j_kg = hot.enthalpy_j_kg - heat_w / flow_kg_s

@@ -59,6 +59,11 @@ class Bulk(NamedTuple):
     """By enthalpy, so below 0 when subcooled and above 1 when superheated."""
 
     @property
+    def ph(self) -> tuple[float, float]:
+        """Pressure and enthalpy, which fix the state in any phase."""
+        return self.pressure_pa, self.enthalpy_j_kg
+
+    @property
     def density_kg_m3(self) -> float:
         if self.phase:
             return self.phase.density_kg_m3
@@ -112,12 +117,14 @@ class Liquid:
         rises = np.diff(nodes) * (cp[1:] + cp[:-1]) / 2
         self._enthalpies: list[float] = [0.0, *np.cumsum(rises).tolist()]
 
-    def require(self, temperature_k: float, where: str) -> None:
-        if not self.lowest_k <= temperature_k <= self.highest_k:
-            raise InputError(
-                f"{where} is {celsius(temperature_k):g} °C; {self.name} must be between "
-                f"{celsius(self.lowest_k):g} and {celsius(self.highest_k):g} °C"
-            )
+    def require(self, stream: str, inlet_k: float, outlet_k: float | None) -> None:
+        """Refuse the source or the sink where an end that is given lies beyond the table."""
+        for end, temperature_k in (("inlet", inlet_k), ("outlet", outlet_k)):
+            if temperature_k is not None and not self.lowest_k <= temperature_k <= self.highest_k:
+                raise InputError(
+                    f"the {stream}'s {end} is {celsius(temperature_k):g} °C; {self.name} must be "
+                    f"between {celsius(self.lowest_k):g} and {celsius(self.highest_k):g} °C"
+                )
 
     def enthalpy_j_kg(self, temperature_k: float) -> float:
         return _along(self._temperatures, self._enthalpies, temperature_k)
@@ -154,7 +161,7 @@ def _along(xs: list[float], ys: list[float], x: float) -> float:
 def water() -> Liquid:
     """Liquid water, under enough pressure not to boil."""
     state = coolprop.AbstractState("HEOS", "Water")
-    temperatures_k = [kelvin(celsius_) for celsius_ in range(1, 151)]
+    temperatures_k = [kelvin(temperature_c) for temperature_c in range(1, 151)]
     rows = []
     for temperature_k in temperatures_k:
         state.update(coolprop.QT_INPUTS, 0, temperature_k)

@@ -67,9 +67,9 @@ def follow(
     state = Equilibrium.unchecked
 
     def separated(gas: bool, fraction: float) -> Equilibrium:
-        warm_k, phases = desorber_out.temperature_k, desorber_out[-2:]
+        warm_k = desorber_out.temperature_k
         properties = phase(gas, warm_k, low_pa, fraction)
-        return Equilibrium(low_pa, warm_k, *properties, float(gas), *phases)
+        return Equilibrium(low_pa, warm_k, *properties, float(gas), lean, vapour)
 
     def raised(inlet: Equilibrium, fraction: float) -> Equilibrium:
         ideal = state(high_pa, fraction, ENTROPY, inlet.entropy_j_kg_k)

@@ -32,6 +32,8 @@ from twin.units import BAR_PA, Floats, celsius
 
 BOILING_SLOPE_K = 33.0
 """About how far a boiling point moves when the pressure's logarithm moves by 1."""
+_CLAUSIUS_SLOPE_K = 3600.0
+"""About how far that logarithm falls when 1/T rises by 1: between ammonia's and water's."""
 _LEVELS = log(LOWEST_PA / 2), log(HIGHEST_PA * 1.1)
 """Trials reach just beyond the properties' range, so that a root on its edge is found."""
 _TOLERANCE_K = 1e-7
@@ -44,6 +46,11 @@ class Duty(NamedTuple):
     source_out_k: float
     sink_in_k: float
     sink_out_k: float
+
+    @property
+    def preheats_directly(self) -> bool:
+        """The source enters warmer than the sink, so a plain exchanger should take that heat."""
+        return self.source_in_k > self.sink_in_k + 1e-9
 
     def source_k(self, shares: Floats) -> Floats:
         """At these shares of the heat from the cold end, like `sink_k`."""
@@ -210,7 +217,7 @@ def _boiling_level(fraction: float, quality: float, temperature_k: float) -> flo
     level = log(10 * BAR_PA)
     for _ in range(3):
         found_k = Equilibrium.unchecked(exp(level), fraction, QUALITY, quality).temperature_k
-        level = _within_levels(level + 3600 * (1 / found_k - 1 / temperature_k))
+        level = _within_levels(level + _CLAUSIUS_SLOPE_K * (1 / found_k - 1 / temperature_k))
     return level
 
 

@@ -4,8 +4,9 @@ from math import log
 from typing import NamedTuple
 
 from twin.cycles.hybrid.cycle import BOILING_SLOPE_K, Cycle
+from twin.cycles.limits import discharge_limit, freezing_limit
 from twin.cycles.point import Limit
-from twin.units import BAR_PA, celsius
+from twin.units import BAR_PA
 
 _PURITY_PER_K = 0.002
 """About how much water 1 K in the desorber adds to the vapour, near its limit."""
@@ -25,11 +26,7 @@ class Envelope(NamedTuple):
                 f"the high side is at {high_pa / BAR_PA:.1f} bar; "
                 f"the limit is {self.high_pa / BAR_PA:g} bar",
             ),
-            "discharge_temperature": Limit(
-                self.discharge_k - discharge_k,
-                f"the discharge is at {celsius(discharge_k):.1f} °C; "
-                f"the limit is {celsius(self.discharge_k):g} °C",
-            ),
+            "discharge_temperature": discharge_limit(discharge_k, self.discharge_k),
         }
 
     def limits(self, cycle: Cycle) -> dict[str, Limit]:
@@ -41,9 +38,5 @@ class Envelope(NamedTuple):
                 f"the vapour is {vapour_fraction:.1%} ammonia; "
                 f"the limit is {self.vapour_fraction:.1%}",
             ),
-            "source_freezing": Limit(
-                source_out_k - self.source_out_k,
-                f"the source leaves at {celsius(source_out_k):.1f} °C; "
-                f"the limit is {celsius(self.source_out_k):g} °C",
-            ),
+            "source_freezing": freezing_limit(source_out_k, self.source_out_k),
         }

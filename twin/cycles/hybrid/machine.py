@@ -8,6 +8,7 @@ from twin.cycles.hybrid.costs import Parts, PriceList
 from twin.cycles.hybrid.cycle import Cycle, Design, Duty, Hardware, hardware, rate, size
 from twin.cycles.hybrid.envelope import Envelope
 from twin.cycles.point import Conditions, ExchangerProfile, MapGrid, OperatingPoint
+from twin.cycles.requests import Ends, speed_within, streams_asked
 from twin.errors import InputError, OutsideEnvelope
 from twin.units import HOUR_S, WATER_CP_J_KG_K, Floats, celsius
 
@@ -52,13 +53,9 @@ class Hybrid:
         conditions.allow_only(_WATER | {"speed"}, "to the hybrid cycle")
         if not conditions.rate:
             conditions.allow_only(_WATER, "while the hybrid cycle is sized; add --rate")
-            duty = self._duty(conditions)
-            cycle = size(replace(self.design, duty=duty))
-            notes = (_DIRECT,) if duty.source_in_k > duty.sink_in_k + 1e-9 else ()
-            return replace(self._point(cycle, cycle), notes=notes)
-        speed, lowest = 1.0 if conditions.speed is None else conditions.speed, self.grid.speed[0]
-        if not lowest <= speed <= 1:
-            raise InputError(f"--speed is {speed:g}; it must be from {lowest:g} to 1")
+            cycle = size(replace(self.design, duty=self._duty(conditions)))
+            return self._point(cycle, cycle)
+        speed = speed_within(conditions, self.grid.speed[0], 1.0)
         sized, built = self._as_designed
         source_flows = conditions.source_out_k is None
         cycle = rate(self.design, built, self._duty(conditions), speed, source_flows)
@@ -80,25 +77,17 @@ class Hybrid:
             ) from None
 
     def _duty(self, conditions: Conditions) -> Duty:
-        """The design's temperatures where none is given, but the source keeps its glide."""
         design = self.design.duty
-        given = {name: value for name in _WATER if (value := getattr(conditions, name)) is not None}
-        duty = design._replace(**given)
-        if conditions.source_out_k is None:
-            glide = design.source_in_k - design.source_out_k
-            duty = duty._replace(source_out_k=duty.source_in_k - glide)
+        source, sink = streams_asked(
+            conditions,
+            Ends(design.source_in_k, design.source_out_k),
+            Ends(design.sink_in_k, design.sink_out_k),
+        )
+        duty = Duty(*source, *sink)
         for name, value_k in duty._asdict().items():
             if not -60 <= celsius(value_k) <= 250:
                 flag = name.removesuffix("_k").replace("_", "-")
                 raise InputError(f"--{flag}-c is {celsius(value_k):g}; it must be from -60 to 250")
-        for cold, cold_k, warm, warm_k in (
-            ("--source-out-c", duty.source_out_k, "--source-in-c", duty.source_in_k),
-            ("--sink-in-c", duty.sink_in_k, "--sink-out-c", duty.sink_out_k),
-        ):
-            if cold_k >= warm_k:
-                raise InputError(
-                    f"{cold} is {celsius(cold_k):g}; it must be below {warm}, {celsius(warm_k):g}"
-                )
         return duty
 
     def _point(self, cycle: Cycle, sized: Cycle) -> OperatingPoint:
@@ -123,6 +112,7 @@ class Hybrid:
                 "desorber": _profile(cycle.source_w, source_k, source_k - cycle.desorber_k),
             },
             details=self._flows(cycle) | self._sizes(sized),
+            notes=(_DIRECT,) if cycle.duty.preheats_directly else (),
         )
 
     def _flows(self, cycle: Cycle) -> dict[str, float]:

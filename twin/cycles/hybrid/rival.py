@@ -10,7 +10,7 @@ from twin.cycles.hybrid.costs import Parts
 from twin.cycles.hybrid.cycle import Design
 from twin.cycles.hybrid.exchange import mean_difference_k
 from twin.cycles.point import OperatingPoint, State
-from twin.cycles.simple import simple_cycle, unreachable_state
+from twin.cycles.simple import simple_cycle
 from twin.errors import OutsideEnvelope
 from twin.fluids import Fluid
 from twin.units import Floats, celsius
@@ -34,10 +34,11 @@ def size_rival(fluid: Fluid, design: Design, superheat_k: float) -> Rival:
     The liquid is subcooled to the pinch above the sink's inlet. The superheat is raised where the
     compression would end wet. There is no internal exchanger.
     """
+    fluid.require_no_glide()
     try:
         return _Sizing(fluid, design).rival(superheat_k)
     except ValueError:
-        raise unreachable_state(fluid) from None
+        raise fluid.out_of_range() from None
 
 
 class _Sizing(NamedTuple):
@@ -76,9 +77,10 @@ class _Sizing(NamedTuple):
     def _discharge(self, dew: State, superheat_k: float) -> State:
         evaporating_k = self._evaporating_k(superheat_k)
         if evaporating_k <= self.fluid.lowest_k:
-            raise unreachable_state(self.fluid)
+            raise self.fluid.out_of_range()
         suction = self.fluid.superheated(self.fluid.saturated(evaporating_k, 1), superheat_k)
-        return compress(self.fluid, suction, dew, self.design.solution.isentropic_efficiency)[0]
+        efficiency = self.design.solution.isentropic_efficiency
+        return compress(self.fluid, suction, dew, efficiency).discharge
 
     def _dry_superheat_k(self, condensing_k: float, least_k: float) -> float:
         dew = self.fluid.saturated(condensing_k, 1)
@@ -111,8 +113,8 @@ class _Sizing(NamedTuple):
             dry_k = self._dry_superheat_k(condensing_k, superheat_k)
             discharge = self._discharge(fluid.saturated(condensing_k, 1), dry_k)
             # The liquid's end is at the pinch whatever the pressure.
-            leads_k = self._condenser(condensing_k, discharge)[1][len(_STEPS) - 1 :]
-            return float(leads_k.min()) - pinch_k
+            _, leads_k = self._condenser(condensing_k, discharge)
+            return float(leads_k[len(_STEPS) - 1 :].min()) - pinch_k
 
         coldest_k = duty.sink_in_k + pinch_k
         warmest_k = min(duty.sink_out_k + pinch_k + 0.01, fluid.critical_k - _BELOW_CRITICAL_K)

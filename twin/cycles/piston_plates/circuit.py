@@ -10,7 +10,8 @@ from twin.errors import OutsideEnvelope
 from twin.units import BAR_PA, celsius
 
 _BELOW_CRITICAL_K = 4.0
-_MOST_DISCHARGE_LOSS = 0.05
+_MOST_SUCTION_LOSS, _MOST_DISCHARGE_LOSS = 0.7, 0.05
+"""As shares of the pressure."""
 _LOWEST_EFFICIENCY = 0.1
 _RATIOS_BEYOND_FIT = (0.6, 1.3)
 """How far outside its range of pressure ratios a compressor's fit is still evaluated."""
@@ -146,7 +147,10 @@ class Circuit:
 
     def describe_ratio(self, ratio: float) -> str:
         lowest, highest = self.pressure_ratios
-        return f"the pressure ratio is {ratio:.2f}; the range is {lowest:g} to {highest:g}"
+        return (
+            f"the pressure ratio is {ratio:.2f}; "
+            f"the compressor's data hold from {lowest:g} to {highest:g}"
+        )
 
     def _require_ratio(self, ratio: float) -> None:
         (lowest, highest), (below, above) = self.pressure_ratios, _RATIOS_BEYOND_FIT
@@ -177,7 +181,7 @@ class Circuit:
             )
 
     def _lower(self, bulk: Bulk, loss_pa: float) -> Bulk:
-        if loss_pa > 0.7 * bulk.pressure_pa:
+        if loss_pa > _MOST_SUCTION_LOSS * bulk.pressure_pa:
             raise _too_much_loss("suction side", loss_pa, bulk.pressure_pa)
         return self.medium.at(bulk.pressure_pa - loss_pa, bulk.enthalpy_j_kg, bulk)
 

@@ -15,6 +15,8 @@ from twin.errors import OutsideEnvelope
 _LONGEST = 2
 """Sizing gives up at this many lengths of the plates."""
 _MOST_CHANNELS = 2000
+_PORT_HEADS, _CONDENSING_FRICTION_HEADS = 1.5, 1900.0
+"""Pressure losses, in kinetic energies G²/(2ρ) of the flow."""
 
 
 class Water(NamedTuple):
@@ -74,7 +76,7 @@ class Exchanger:
         end, flux = passage.end, self.plates.mass_flux_kg_m2_s(flow)
         expansion = 1 / saturation.density_kg_m3(1) - 1 / saturation.density_kg_m3(0)
         loss_pa = inlet.pressure_pa - end.first.pressure_pa + density * g * end.length_m
-        loss_pa += flux**2 * ((1 - quality) * expansion + 0.75 / density)
+        loss_pa += flux**2 * ((1 - quality) * expansion + _PORT_HEADS / (2 * density))
         surplus = end.first.enthalpy_j_kg - outlet_j_kg
         return Exchange(passage, loss_pa, surplus, source, self.plates.channels)
 
@@ -99,7 +101,8 @@ class Exchanger:
             saturation = medium.saturation(medium.saturation_pa_near(inlet.temperature_k))
         liquid, vapour = saturation.density_kg_m3(0), saturation.density_kg_m3(1)
         density, flux = (liquid + vapour) / 2, self.plates.mass_flux_kg_m2_s(flow)
-        loss_pa = flux**2 * (1901.5 / (2 * density) - (1 / vapour - 1 / liquid))
+        heads = _CONDENSING_FRICTION_HEADS + _PORT_HEADS
+        loss_pa = flux**2 * (heads / (2 * density) - (1 / vapour - 1 / liquid))
         loss_pa -= density * g * self.plates.length_m
         surplus = outlet_j_kg - passage.end.first.enthalpy_j_kg
         return Exchange(passage, loss_pa, surplus, sink, self.plates.channels)

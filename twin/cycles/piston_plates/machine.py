@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from twin.components.pipe import line
 from twin.components.plates.media import superheat_k, water
+from twin.cycles.limits import condensing_limit, discharge_limit, dryness_limit
 from twin.cycles.piston_plates.circuit import Circuit, Duty, Loop
 from twin.cycles.piston_plates.exchangers import Exchange, Exchanger, Water, size
 from twin.cycles.point import Conditions, ExchangerProfile, Limit, MapGrid, OperatingPoint
-from twin.cycles.requests import given_or, require_streams, speed_limits
+from twin.cycles.requests import check_glides, check_superheat, given_or, speed_within
 from twin.cycles.warm_root import WarmRoot
 from twin.errors import InputError, OutsideEnvelope
 from twin.units import HOUR_S, celsius
@@ -18,6 +19,8 @@ _TOLERANCE_K = 2e-3
 _SETTLED_K = 0.02
 _PASSES = 30
 _LEAST_GUESSED_LIFT_K = 30.0
+_MARGIN_K_PER_RATIO = 30.0
+"""About how far a saturation temperature moves when the pressure's logarithm moves by 1."""
 _WATER_CONDITIONS = {"source_in_k", "source_out_k", "sink_in_k", "sink_out_k", "superheat_k"}
 
 
@@ -35,7 +38,6 @@ class PistonPlates:
     condenser_enlargement: float
     source: Water
     sink: Water
-    lowest_speed: float
     most_channels: int
     highest_condensing_k: float
     highest_discharge_k: float
@@ -52,14 +54,9 @@ class PistonPlates:
             asked.allow_only(allowed, "when this machine is sized for --evap-c and --cond-c")
         else:
             asked.allow_only(_WATER_CONDITIONS | {"speed"}, "to this machine")
-        source_k = given_or(asked.source_in_k, self.source.inlet_k)
-        sink_k = given_or(asked.sink_in_k, self.sink.inlet_k)
+        source, sink = self._streams(asked)
         superheat = given_or(asked.superheat_k, design.superheat_k)
-        require_streams(
-            water(), (source_k, asked.source_out_k), water(), (sink_k, asked.sink_out_k), superheat
-        )
-        source = Water(source_k, self.source.flow_kg_s, asked.source_out_k)
-        sink = Water(sink_k, self.sink.flow_kg_s, asked.sink_out_k)
+        check_superheat(superheat)
         if sized:
             duty = Duty(
                 given_or(asked.evaporating_k, design.evaporating_k),
@@ -67,11 +64,20 @@ class PistonPlates:
                 superheat,
                 design.mass_flow_kg_s,
             )
-            solution = self.design(duty, source, sink)
-            return self._point(solution, self._channel_limits(solution), sized)
-        speed = given_or(asked.speed, 1.0)
-        limits = speed_limits(speed, self.lowest_speed)
-        return self._point(self.rate(source, sink, superheat, speed), limits, sized)
+            return self._point(self.design(duty, source, sink), sized=True)
+        speed = speed_within(asked, self.grid.speed[0], 1.0)
+        return self._point(self.rate(source, sink, superheat, speed), sized=False, speed=speed)
+
+    def _streams(self, asked: Conditions) -> tuple[Water, Water]:
+        source_k = given_or(asked.source_in_k, self.source.inlet_k)
+        sink_k = given_or(asked.sink_in_k, self.sink.inlet_k)
+        water().require("source", source_k, asked.source_out_k)
+        water().require("sink", sink_k, asked.sink_out_k)
+        check_glides(source_k, asked.source_out_k, sink_k, asked.sink_out_k)
+        return (
+            Water(source_k, self.source.flow_kg_s, asked.source_out_k),
+            Water(sink_k, self.sink.flow_kg_s, asked.sink_out_k),
+        )
 
     def design(self, duty: Duty, source: Water, sink: Water) -> Solution:
         cold = self.size_evaporator(duty, source)
@@ -104,6 +110,7 @@ class PistonPlates:
         circuit, medium = self.circuit, self.circuit.medium
         swept_m3_s = circuit.compressor.swept_m3_s * speed
         duty, loss_pa = self._first_guess(source, sink, superheat, speed), 0.0
+        # The slopes are first guesses of how the residual moves with the unknown.
         low = WarmRoot("evaporator", duty.evaporating_k, -2e3, _TOLERANCE_K, 4.0)
         high = WarmRoot("condenser", duty.condensing_k, 4e3, _TOLERANCE_K, 4.0)
 
@@ -157,37 +164,30 @@ class PistonPlates:
             )
         }
 
-    def _limits(self, solution: Solution) -> dict[str, Limit]:
-        loop, (lowest, highest) = solution.loop, self.circuit.pressure_ratios
-        ratio, discharge_k = loop.pressure_ratio, loop.discharge.temperature_k
-        dry_k = superheat_k(loop.discharge)
+    def _limits(self, loop: Loop) -> dict[str, Limit]:
+        ratio, (lowest, highest) = loop.pressure_ratio, self.circuit.pressure_ratios
         return {
             "pressure_ratio": Limit(
-                30 * min(ratio / lowest - 1, 1 - ratio / highest),
+                _MARGIN_K_PER_RATIO * min(ratio / lowest - 1, 1 - ratio / highest),
                 self.circuit.describe_ratio(ratio),
             ),
-            "condensing_temperature": Limit(
-                self.highest_condensing_k - loop.duty.condensing_k,
-                f"condensing at {celsius(loop.duty.condensing_k):.1f} °C; "
-                f"the limit is {celsius(self.highest_condensing_k):g} °C",
+            "condensing_temperature": condensing_limit(
+                loop.duty.condensing_k, self.highest_condensing_k
             ),
-            "discharge_temperature": Limit(
-                self.highest_discharge_k - discharge_k,
-                f"the discharge is at {celsius(discharge_k):.1f} °C; "
-                f"the limit is {celsius(self.highest_discharge_k):g} °C",
+            "discharge_temperature": discharge_limit(
+                loop.discharge.temperature_k, self.highest_discharge_k
             ),
-            "wet_compression": Limit(
-                dry_k, f"the discharge has {dry_k:.1f} K of superheat; it must be dry"
-            ),
+            "wet_compression": dryness_limit("the discharge", superheat_k(loop.discharge)),
             "freezing": Limit(
                 celsius(loop.duty.evaporating_k),
                 f"evaporating at {celsius(loop.duty.evaporating_k):.1f} °C; water freezes at 0 °C",
             ),
         }
 
-    def _point(self, solution: Solution, limits: dict[str, Limit], sized: bool) -> OperatingPoint:
+    def _point(self, solution: Solution, sized: bool, speed: float = 1.0) -> OperatingPoint:
         (loop, cold, hot), circuit = solution, self.circuit
         fluid, flow = circuit.medium.fluid, loop.duty.mass_flow_kg_s
+        limits = self._limits(loop) | (self._channel_limits(solution) if sized else {})
         states = {
             "suction": loop.suction,
             "discharge": loop.discharge,
@@ -199,11 +199,11 @@ class PistonPlates:
         exchangers = {"evaporator": cold.passage.profile(), "condenser": hot.passage.profile()}
         if circuit.suction_rise_k:
             states["suction_exchanger_outlet"] = loop.suction_exchanger_outlet
-            vapour = loop.suction_exchanger_inlet, loop.suction_exchanger_outlet
+            cool, warmed = loop.suction_exchanger_inlet, loop.suction_exchanger_outlet
             exchangers["suction_exchanger"] = ExchangerProfile(
                 (0.0, loop.suction_exchanger_w),
                 (loop.valve_inlet.temperature_k, loop.condenser_outlet.temperature_k),
-                (vapour[0].temperature_k, vapour[1].temperature_k),
+                (cool.temperature_k, warmed.temperature_k),
             )
             pinch_k = exchangers["suction_exchanger"].pinch_k
             limits["suction_exchanger"] = Limit(
@@ -226,16 +226,17 @@ class PistonPlates:
             mass_flow_kg_s=flow,
             sink_out_k=hot.water.outlet_k,
             sized=sized,
-            limits=self._limits(solution) | limits,
+            extrapolated=speed < 1 or limits["pressure_ratio"].margin_k < 0,
+            limits=limits,
             fluid=fluid.name,
-            states={name: fluid.at_ph(*bulk[:2]) for name, bulk in states.items()},
+            states={name: fluid.at_ph(*bulk.ph) for name, bulk in states.items()},
             exchangers=exchangers,
             lines={
                 kind: line(kind, pipe.bore_m, flow, bulk.density_kg_m3)
                 for kind, pipe, bulk in pipes
             },
             details=self._details(solution, sized),
-            notes=self._notes(exchangers),
+            notes=self._notes(exchangers, speed),
         )
 
     def _details(self, solution: Solution, sized: bool) -> dict[str, float | int | str]:
@@ -259,8 +260,10 @@ class PistonPlates:
             }
         return details
 
-    def _notes(self, exchangers: dict[str, ExchangerProfile]) -> tuple[str, ...]:
+    def _notes(self, exchangers: dict[str, ExchangerProfile], speed: float) -> tuple[str, ...]:
         notes = []
+        if speed < 1:
+            notes.append("The compressor's efficiencies are for full speed, and are kept below it.")
         if lender := self.circuit.transport_from:
             notes.append(
                 f"The viscosity and conductivity are those of {lender} at the same temperature."

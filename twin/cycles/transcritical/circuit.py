@@ -6,7 +6,9 @@ from typing import NamedTuple
 from twin.components.plates.march import Correlation, Passage, Plates, Stream, march
 from twin.components.plates.media import Bulk, Liquid, Refrigerant, refrigerant, superheat_k
 from twin.components.turbo import StageWork, TurboCompressor
+from twin.cycles.limits import dryness_limit
 from twin.cycles.point import Limit
+from twin.cycles.requests import Ends
 from twin.units import BAR_PA, celsius
 
 SURGE_SLACK_PERCENT = 1.0
@@ -27,13 +29,13 @@ class Exchanger:
         inlet: tuple[float, float],
         mass_flow_kg_s: float,
         liquid: Liquid,
-        liquid_k: tuple[float, float],
+        ends: Ends,
         heat_w: float,
         until_j_kg: float | None = None,
     ) -> Passage:
         """March from the refrigerant's inlet (p, h), against the flow that passes `heat_w`."""
-        leaving_j_kg = liquid.enthalpy_j_kg(liquid_k[1])
-        flow_kg_s = liquid_flow_kg_s(liquid, liquid_k, heat_w)
+        leaving_j_kg = liquid.enthalpy_j_kg(ends.outlet_k)
+        flow_kg_s = liquid_flow_kg_s(liquid, ends, heat_w)
         return march(
             self.plates,
             Stream(medium, self.first, mass_flow_kg_s, *inlet),
@@ -42,14 +44,15 @@ class Exchanger:
         )
 
 
-def liquid_flow_kg_s(liquid: Liquid, ends_k: tuple[float, float], heat_w: float) -> float:
-    return heat_w / abs(liquid.enthalpy_j_kg(ends_k[1]) - liquid.enthalpy_j_kg(ends_k[0]))
+def liquid_flow_kg_s(liquid: Liquid, ends: Ends, heat_w: float) -> float:
+    return heat_w / abs(liquid.enthalpy_j_kg(ends.outlet_k) - liquid.enthalpy_j_kg(ends.inlet_k))
 
 
 class Duty(NamedTuple):
-    source_k: tuple[float, float]
-    """Inlet and outlet; the flow follows."""
-    sink_k: tuple[float, float]
+    """The flows of the source and the sink follow from their temperatures."""
+
+    source: Ends
+    sink: Ends
     superheat_k: float
     speed: float
 
@@ -115,7 +118,7 @@ class Circuit:
         surge_kg_s = max(stage.surge_kg_s for stage in stages)
         least_ratio = min(stage.ratio for stage in stages)
         dry_k = min(superheat_k(stage.inlet) for stage in stages if stage.inlet.saturation)
-        needed_k = duty.sink_k[1] + self.discharge_approach_k
+        needed_k = duty.sink.outlet_k + self.discharge_approach_k
         at = f"the discharge is at {high_pa / BAR_PA:.1f} bar"
         return {
             "surge": Limit(
@@ -135,9 +138,7 @@ class Circuit:
                 f"the discharge is at {celsius(discharge.temperature_k):.1f} °C; the sink's "
                 f"outlet needs {celsius(needed_k):g} °C",
             ),
-            "wet_compression": Limit(
-                dry_k, f"a stage's inlet has {dry_k:.1f} K of superheat; it must be dry"
-            ),
+            "wet_compression": dryness_limit("a stage's inlet", dry_k),
             "lowest_pressure": Limit(
                 (high_pa - lowest_pa) / BAR_PA, f"{at}; the least is {lowest_pa / BAR_PA:g} bar"
             ),

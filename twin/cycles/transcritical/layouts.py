@@ -21,19 +21,19 @@ _ABOVE_CRITICAL = 1.01
 _LOWEST_PHI = 0.3
 _PRESSURE_TOLERANCE_PA = 20.0
 _ENTHALPY_TOLERANCE_J_KG = 15.0
+_EJECTOR_TOLERANCE_PA, _EJECTOR_TOLERANCE_J_KG = 4.0, 3.0
+"""Finer: with an ejector the COP is so flat that the others' noise moves its peak by 5 bar."""
 _PASSES = 60
 
 
 class HighSolver:
     """The compressor and the gas cooler, from a given suction."""
 
-    def __init__(self, circuit: Circuit, duty: Duty) -> None:
+    def __init__(self, circuit: Circuit, duty: Duty, tolerance_j_kg: float) -> None:
         self.circuit, self.duty, self.medium = circuit, duty, circuit.medium
         self._phi = WarmRoot("surge", 0.65, -2.0, 1e-7, 0.1)
-        cold = self.medium.fluid.at_pt(1.5 * self.medium.fluid.critical_pa, duty.sink_k[0] + 4)
-        self._cooled = WarmRoot(
-            "gas_cooler", cold.enthalpy_j_kg, -3.0, _ENTHALPY_TOLERANCE_J_KG, 3e4
-        )
+        cold = self.medium.fluid.at_pt(1.5 * self.medium.fluid.critical_pa, duty.sink.inlet_k + 4)
+        self._cooled = WarmRoot("gas_cooler", cold.enthalpy_j_kg, -3.0, tolerance_j_kg, 3e4)
 
     def compress(self, suction: Bulk, phi: float) -> tuple[float, float, list[StageWork]]:
         """The position, the mass flow and the stages."""
@@ -64,7 +64,7 @@ class HighSolver:
                 raise OutsideEnvelope("gas_cooler", "the gas cooler passes no heat")
             inlet = inlet_pa, discharge.enthalpy_j_kg
             passage = circuit.gas_cooler.against(
-                self.medium, inlet, flow, circuit.oil, self.duty.sink_k, heat_w
+                self.medium, inlet, flow, circuit.oil, self.duty.sink, heat_w
             )
             return passage.end.first.enthalpy_j_kg - cooled_j_kg, passage
 
@@ -73,7 +73,7 @@ class HighSolver:
         return HighSide(flow, stages, passage, self.medium.at(end.pressure_pa, self._cooled.x, end))
 
     def _require_hot_gas(self, discharge: Bulk) -> None:
-        critical_pa, oil_k = self.medium.fluid.critical_pa, self.duty.sink_k[1]
+        critical_pa, oil_k = self.medium.fluid.critical_pa, self.duty.sink.outlet_k
         if discharge.pressure_pa < _ABOVE_CRITICAL * critical_pa:
             raise OutsideEnvelope(
                 "lowest_pressure",
@@ -96,7 +96,7 @@ def _recuperate(
     return march(
         exchanger.plates,
         Stream(medium, exchanger.first, flow, *leaving, leaves=True),
-        Stream(medium, exchanger.second, flow, *high.cooled[:2]),
+        Stream(medium, exchanger.second, flow, *high.cooled.ph),
     )
 
 
@@ -121,12 +121,13 @@ class Throttled:
     """A valve expands the liquid, and holds the superheat at the compressor's inlet."""
 
     def __init__(self, circuit: Circuit, duty: Duty) -> None:
-        self.circuit, self.duty, self.high = circuit, duty, HighSolver(circuit, duty)
-        (source_in_k, source_out_k), sink_in_k = duty.source_k, duty.sink_k[0]
+        self.circuit, self.duty = circuit, duty
+        self.high = HighSolver(circuit, duty, _ENTHALPY_TOLERANCE_J_KG)
+        source, sink = duty.source, duty.sink
         if circuit.internal:
-            boiling_k = min(source_out_k - 5, sink_in_k + 2 - duty.superheat_k)
+            boiling_k = min(source.outlet_k - 5, sink.inlet_k + 2 - duty.superheat_k)
         else:
-            boiling_k = min(source_out_k - 2, source_in_k - 0.1 - duty.superheat_k)
+            boiling_k = min(source.outlet_k - 2, source.inlet_k - 0.1 - duty.superheat_k)
         self._suction = WarmRoot(
             "evaporator",
             _boiling_pa(circuit, boiling_k),
@@ -155,9 +156,10 @@ class Throttled:
             line_pa = circuit.suction_loss_m4 * flow**2 / suction.density_kg_m3
             leaving = suction_pa + line_pa, suction.enthalpy_j_kg
             passages["internal_exchanger"] = _recuperate(circuit, circuit.internal, high, leaving)
-            _, _, vapour, liquid = passages["internal_exchanger"].end
-            states["valve_inlet"] = liquid[:2]
-            after = {"evaporator_outlet": vapour[:2], "internal_exchanger_outlet": leaving}
+            cold_end = passages["internal_exchanger"].end
+            vapour, liquid = cold_end.first, cold_end.second
+            states["valve_inlet"] = liquid.ph
+            after = {"evaporator_outlet": vapour.ph, "internal_exchanger_outlet": leaving}
         source_w = flow * (vapour.enthalpy_j_kg - liquid.enthalpy_j_kg)
         if source_w <= 0:
             raise OutsideEnvelope("lift", "the gas cooler leaves no liquid to evaporate")
@@ -165,12 +167,12 @@ class Throttled:
         def excess_pa(loss_pa: float) -> tuple[float, Passage]:
             inlet = vapour.pressure_pa + loss_pa, liquid.enthalpy_j_kg
             passage = circuit.evaporator.against(
-                circuit.medium, inlet, flow, water(), self.duty.source_k, source_w
+                circuit.medium, inlet, flow, water(), self.duty.source, source_w
             )
             return passage.end.first.pressure_pa - vapour.pressure_pa, passage
 
         evaporator = passages["evaporator"] = self._loss.find(excess_pa)
-        states["evaporator_inlet"] = evaporator.nodes[0].first[:2]
+        states["evaporator_inlet"] = evaporator.nodes[0].first.ph
         cycle = Cycle(high, source_w, states | after, passages, {})
         return evaporator.end.first.enthalpy_j_kg - vapour.enthalpy_j_kg, cycle
 
@@ -188,6 +190,8 @@ class EjectorLayout:
 
 
 class _Evaporation(NamedTuple):
+    """Each state is a pressure and an enthalpy."""
+
     inlet: tuple[float, float]
     outlet: tuple[float, float]
     mass_flow_kg_s: float
@@ -202,20 +206,20 @@ class WithEjector:
 
     def __init__(self, circuit: Circuit, duty: Duty, layout: EjectorLayout) -> None:
         self.circuit, self.duty, self.layout = circuit, duty, layout
-        self.high = HighSolver(circuit, duty)
+        self.high = HighSolver(circuit, duty, _EJECTOR_TOLERANCE_J_KG)
         assert circuit.internal
         plates = circuit.internal.plates
         plates = replace(plates, length_m=plates.length_m * layout.internal_length_share)
         self._internal = replace(circuit.internal, plates=plates)
-        self._set_pa = _boiling_pa(circuit, duty.source_k[1] - layout.evaporator_approach_k)
-        self.suction = _vapour(
-            circuit, 1.08 * self._set_pa, max(duty.sink_k[0] - duty.source_k[1], 5)
-        )
+        self._set_pa = _boiling_pa(circuit, duty.source.outlet_k - layout.evaporator_approach_k)
+        # Too warm a guess would not reach the critical pressure, and end the search at its start.
+        superheat_k = max((duty.sink.inlet_k - duty.source.outlet_k) / 2, 5)
+        self.suction = _vapour(circuit, 1.08 * self._set_pa, superheat_k)
         self._warmed = WarmRoot(
-            "internal_exchanger", self.suction.enthalpy_j_kg, 2.0, _ENTHALPY_TOLERANCE_J_KG, 2e4
+            "internal_exchanger", self.suction.enthalpy_j_kg, 2.0, _EJECTOR_TOLERANCE_J_KG, 2e4
         )
         self._inlet = WarmRoot(
-            "evaporator", self._set_pa, -1.0, _PRESSURE_TOLERANCE_PA, 0.2 * BAR_PA
+            "evaporator", self._set_pa, -1.0, _EJECTOR_TOLERANCE_PA, 0.2 * BAR_PA
         )
         self._loss_pa = 0.01 * self._set_pa
 
@@ -225,7 +229,7 @@ class WithEjector:
             cycle, following = self._pass(suction, position)
             moved_pa = abs(following.pressure_pa - suction.pressure_pa)
             moved_j_kg = abs(following.enthalpy_j_kg - suction.enthalpy_j_kg)
-            if moved_pa < _PRESSURE_TOLERANCE_PA and moved_j_kg < _ENTHALPY_TOLERANCE_J_KG:
+            if moved_pa < _EJECTOR_TOLERANCE_PA and moved_j_kg < _EJECTOR_TOLERANCE_J_KG:
                 self.suction = following
                 return cycle
             suction = following
@@ -254,16 +258,17 @@ class WithEjector:
         if source_w <= 0:
             raise OutsideEnvelope("lift", "the gas cooler leaves no liquid to evaporate")
         inlet, outlet, drawn_kg_s = self._evaporate(liquid_j_kg, source_w)
+        (inlet_pa, _), (_, outlet_j_kg) = inlet, outlet
         ejection = self.layout.ejector.eject(
             medium.fluid,
             (medium.fluid.at_ph(*motive), flow),
             (medium.fluid.at_ph(*outlet), drawn_kg_s),
-            self.layout.nozzle_share * inlet[0],
+            self.layout.nozzle_share * inlet_pa,
         )
-        if ejection.outlet.pressure_pa <= inlet[0]:
+        if ejection.outlet.pressure_pa <= inlet_pa:
             raise OutsideEnvelope("ejector", "the separator's pressure cannot feed the evaporator")
         evaporator = circuit.evaporator.against(
-            medium, inlet, drawn_kg_s, water(), self.duty.source_k, source_w, outlet[1]
+            medium, inlet, drawn_kg_s, water(), self.duty.source, source_w, outlet_j_kg
         )
         states = {
             "nozzle_inlet": motive,
@@ -293,7 +298,7 @@ class WithEjector:
             dry_j_kg = medium.saturation(outlet_pa).enthalpy_j_kg(1)
             inlet, flow = (inlet_pa, liquid_j_kg), source_w / (dry_j_kg - liquid_j_kg)
             end = circuit.evaporator.against(
-                medium, inlet, flow, water(), self.duty.source_k, source_w
+                medium, inlet, flow, water(), self.duty.source, source_w
             ).end.first
             room_pa = self._set_pa - inlet_pa
             if self.layout.rates_evaporator:  # About 1 J/kg is gained for each pascal given up.
@@ -301,7 +306,8 @@ class WithEjector:
             return room_pa, (_Evaporation(inlet, (outlet_pa, dry_j_kg), flow), end)
 
         evaporation, end = self._inlet.find(room)
-        self._loss_pa = evaporation.inlet[0] - end.pressure_pa
+        inlet_pa, _ = evaporation.inlet
+        self._loss_pa = inlet_pa - end.pressure_pa
         return evaporation
 
 

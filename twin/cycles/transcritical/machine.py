@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from twin.components.pipe import line
 from twin.components.plates.media import superheat_k, water
 from twin.components.valve import orifice_area_m2
-from twin.cycles.point import Conditions, Limit, MapGrid, OperatingPoint
-from twin.cycles.requests import given_or, require_streams, speed_limits
+from twin.cycles.limits import valve_limit
+from twin.cycles.point import Conditions, MapGrid, OperatingPoint
+from twin.cycles.requests import check_superheat, given_or, speed_within, streams_asked
 from twin.cycles.transcritical.circuit import Circuit, Cycle, Duty, liquid_flow_kg_s
 from twin.cycles.transcritical.layouts import EjectorLayout, Solver, Throttled, WithEjector
 from twin.cycles.transcritical.pressure import at_best_cop, at_pressure
@@ -23,7 +24,6 @@ class TranscriticalTurbo:
     ejector: EjectorLayout | None
     mapped_refrigerant: str
     """The fluid that the compressor's maps were made for."""
-    lowest_speed: float
     valve_m2: float
     """The expansion valve's effective area when fully open."""
     suction_bore_m: float
@@ -39,7 +39,6 @@ class TranscriticalTurbo:
                 "lowest_pressure",
                 f"{high_pa / BAR_PA:g} bar is below the critical {critical_pa / BAR_PA:.1f} bar",
             )
-        limits = speed_limits(duty.speed, self.lowest_speed)
         solver: Solver = (
             WithEjector(self.circuit, duty, self.ejector)
             if self.ejector
@@ -49,18 +48,17 @@ class TranscriticalTurbo:
 
         high, fluid = cycle.high, self.circuit.medium.fluid
         flow, suction, discharge = high.mass_flow_kg_s, high.suction, high.discharge
-        states = {"suction": suction[:2]}
-        states |= {f"stage_{n}_inlet": s.inlet[:2] for n, s in enumerate(high.stages[1:], 2)}
-        states |= {"discharge": discharge[:2], "gas_cooler_outlet": high.cooled[:2]}
+        states = {"suction": suction.ph}
+        states |= {f"stage_{n}_inlet": s.inlet.ph for n, s in enumerate(high.stages[1:], 2)}
+        states |= {"discharge": discharge.ph, "gas_cooler_outlet": high.cooled.ph}
         passages = {"gas_cooler": high.gas_cooler} | cycle.passages
         found = {name: fluid.at_ph(*at) for name, at in (states | cycle.low_states).items()}
-        extrapolated, opening = bool(limits) or self._beyond_data(duty), 0.0
+        limits, opening = self.circuit.limits(duty, high.stages, flow), 0.0
         if not self.ejector:
             liquid = found.get("valve_inlet", found["gas_cooler_outlet"])
             area_m2 = orifice_area_m2(flow, liquid, found["evaporator_inlet"].pressure_pa)
             opening = area_m2 / self.valve_m2
-            detail = f"the valve would be {opening:.0%} open"
-            limits["valve_capacity"] = Limit(100 * (1 - opening), detail)
+            limits["valve_capacity"] = valve_limit(opening)
         return OperatingPoint(
             heat_w=high.heat_w,
             power_w=high.power_w,
@@ -70,10 +68,10 @@ class TranscriticalTurbo:
             discharge_k=discharge.temperature_k,
             superheat_k=superheat_k(suction) if self.ejector else duty.superheat_k,
             mass_flow_kg_s=flow,
-            sink_out_k=duty.sink_k[1],
+            sink_out_k=duty.sink.outlet_k,
             valve_opening=opening,
-            extrapolated=extrapolated,
-            limits=self.circuit.limits(duty, high.stages, flow) | limits,
+            extrapolated=self._beyond_data(duty),
+            limits=limits,
             fluid=fluid.name,
             states=found,
             exchangers={name: passage.profile() for name, passage in passages.items()},
@@ -89,43 +87,38 @@ class TranscriticalTurbo:
         )
 
     def _duty(self, asked: Conditions) -> Duty:
-        """The source keeps its design glide, and the sink its design outlet."""
         if self.ejector:
             asked.allow_only(_CONDITIONS, "to this machine with an ejector")
         asked.allow_only(_CONDITIONS | {"superheat_k"}, "to this machine")
         design = self.design
-        source_k = given_or(asked.source_in_k, design.source_k[0])
-        glide_k = design.source_k[0] - design.source_k[1]
-        duty = Duty(
-            (source_k, given_or(asked.source_out_k, source_k - glide_k)),
-            (
-                given_or(asked.sink_in_k, design.sink_k[0]),
-                given_or(asked.sink_out_k, design.sink_k[1]),
-            ),
-            given_or(asked.superheat_k, design.superheat_k),
-            given_or(asked.speed, design.speed),
-        )
-        require_streams(water(), duty.source_k, self.circuit.oil, duty.sink_k, duty.superheat_k)
-        return duty
+        source, sink = streams_asked(asked, design.source, design.sink)
+        water().require("source", *source)
+        self.circuit.oil.require("sink", *sink)
+        superheat = given_or(asked.superheat_k, design.superheat_k)
+        check_superheat(superheat)
+        return Duty(source, sink, superheat, speed_within(asked, self.grid.speed[0], 1.0))
 
     def _beyond_data(self, duty: Duty) -> bool:
         """The exchangers are calibrated, so they are trusted only over the extent of the map."""
-        inlets = (duty.source_k[0], self.grid.source_in_c), (duty.sink_k[0], self.grid.sink_in_c)
+        inlets = (
+            (duty.source.inlet_k, self.grid.source_in_c),
+            (duty.sink.inlet_k, self.grid.sink_in_c),
+        )
         return self.circuit.refrigerant != self.mapped_refrigerant or any(
             not kelvin(axis[0]) <= inlet_k <= kelvin(axis[-1]) for inlet_k, axis in inlets
         )
 
     def _details(self, duty: Duty, cycle: Cycle) -> dict[str, float | int | str]:
         high, fluid = cycle.high, self.circuit.medium.fluid
-        suction, discharge = fluid.at_ph(*high.suction[:2]), high.discharge
+        suction, discharge = fluid.at_ph(*high.suction.ph), high.discharge
         ideal = fluid.at_ps(discharge.pressure_pa, suction.entropy_j_kg_k)
         ideal_w = high.mass_flow_kg_s * (ideal.enthalpy_j_kg - suction.enthalpy_j_kg)
         return {
             "pressure_ratio": discharge.pressure_pa / suction.pressure_pa,
             "isentropic_efficiency": ideal_w / high.power_w,
-            "source_out_c": celsius(duty.source_k[1]),
-            "source_flow_kg_s": liquid_flow_kg_s(water(), duty.source_k, cycle.source_w),
-            "sink_flow_kg_s": liquid_flow_kg_s(self.circuit.oil, duty.sink_k, high.heat_w),
+            "source_out_c": celsius(duty.source.outlet_k),
+            "source_flow_kg_s": liquid_flow_kg_s(water(), duty.source, cycle.source_w),
+            "sink_flow_kg_s": liquid_flow_kg_s(self.circuit.oil, duty.sink, high.heat_w),
             **cycle.details,
         }
 
@@ -136,7 +129,7 @@ class TranscriticalTurbo:
                 f"The compressor's maps are for {self.mapped_refrigerant}, and say little about "
                 f"{self.circuit.refrigerant}."
             )
-        if self.lowest_speed < duty.speed < 1:
+        if self.grid.speed[0] < duty.speed < 1:
             notes.append("The compressor's maps are checked only at the ends of its speed range.")
         if self.ejector:
             notes.append(
