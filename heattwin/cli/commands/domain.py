@@ -1,19 +1,15 @@
 """`heattwin domain`."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from heattwin.cli import options
-from heattwin.cli.console import print_json, print_table, print_warnings, progress_bar
+from heattwin.cli.console import print_json, print_warnings, progress_bar
 from twin.errors import InputError, SettingError
-
-if TYPE_CHECKING:
-    from heattwin.studies.domain.study import Cell, Domain
 
 _MOST_NODES = 50
 _AXIS = "FROM:TO:STEP"
@@ -61,6 +57,7 @@ def command(
         from heattwin.plots.save import check_plot_file
 
         check_plot_file(plot)
+    from heattwin.cli.domain_tables import print_domain
     from heattwin.studies.domain.search import Search
     from heattwin.studies.domain.study import Objective, Study, map_domain
     from heattwin.studies.domain.worth import market_of
@@ -100,7 +97,7 @@ def command(
     if as_json:
         print_json(domain.summary() | {"warnings": warnings})
     else:
-        _print_domain(domain)
+        print_domain(domain)
     print_warnings(warnings)
     if plot:
         from heattwin.plots.save import save_figure
@@ -134,75 +131,9 @@ def _fluids(names: str) -> tuple[str, ...]:
     from twin.fluids import fluid
 
     try:
-        return tuple(dict.fromkeys(fluid(n.strip()).name for n in names.split(",") if n.strip()))
+        rivals = [fluid(name.strip()) for name in names.split(",") if name.strip()]
+        for rival in rivals:
+            rival.require_no_glide()
     except InputError as error:
         raise InputError(f"--against is wrong: {error}") from None
-
-
-def _print_domain(domain: "Domain") -> None:
-    from heattwin.studies.domain.labels import figure_text, heading, hybrid_title, key, letters
-    from heattwin.studies.domain.study import HYBRID
-
-    study = domain.study
-
-    def of_hybrid(cell: "Cell") -> str:
-        choice = cell.machines[HYBRID]
-        figure = figure_text(choice.score(study.objective), study.objective) if choice.works else ""
-        return figure + letters(choice.limits)
-
-    print(f"{heading(study)}.\n")
-    if len(domain.cells) == 1:
-        _print_cell(domain.cells[0])
-    else:
-        print(hybrid_title(study))
-        _print_grid(domain, of_hybrid)
-        print(
-            "A letter is a limit that the design runs against or, alone, that rules the duty out:"
-        )
-        print("; ".join(f"{letter} {meaning}" for letter, meaning in key(domain).items()))
-        if study.rivals:
-            print("\nThe winner")
-            _print_grid(domain, lambda cell: cell.winner or "-")
-    print()
-    for edge, reach in (
-        (domain.highest_sink, "a sink outlet of {0:.1f} °C, with a lift of {1:.1f} K"),
-        (domain.highest_lift, "a lift of {1:.1f} K, with a sink outlet of {0:.1f} °C"),
-    ):
-        if edge:
-            stop = _spelt(edge.limits) or "the end of the search"
-            print(f"The hybrid reaches {reach.format(edge.sink_out_c, edge.lift_k)} ({stop}).")
-
-
-def _spelt(limits: tuple[str, ...]) -> str:
-    return ", ".join(limits).replace("_", " ")
-
-
-def _print_grid(domain: "Domain", text: Callable[["Cell"], str]) -> None:
-    rows = [
-        [f"{lift_k:g}", *(text(cell) for cell in domain.cells if cell.lift_k == lift_k)]
-        for lift_k in reversed(domain.lifts_k)
-    ]
-    print_table(rows, ["Lift K", *(f"{sink_c:g} °C" for sink_c in domain.sinks_c)], align=">")
-
-
-def _print_cell(cell: "Cell") -> None:
-    choices = cell.machines.values()
-    rows = [["works", *("yes" if choice.works else "no" for choice in choices)]]
-    rows.append(["limits", *(_spelt(choice.limits) for choice in choices)])
-    for name, form in (
-        ("cop", ".2f"),
-        ("high_bar", ".1f"),
-        ("discharge_c", ".0f"),
-        ("ammonia_fraction", ".3f"),
-        ("circulation_ratio", ".3f"),
-        ("investment", ",.0f"),
-        ("present_value", ",.0f"),
-        ("payoff_years", ".1f"),
-    ):
-        values = [getattr(choice, name) for choice in choices]
-        if any(value is not None for value in values):
-            rows.append(
-                [name, *(format(v, form) if isinstance(v, float) else v or "" for v in values)]
-            )
-    print_table(rows, [f"{cell.sink_out_c:g} °C, lift {cell.lift_k:g} K", *cell.machines])
-    print(f"\nThe winner: {cell.winner or 'none works'}")
+    return tuple(dict.fromkeys(rival.name for rival in rivals))

@@ -81,7 +81,7 @@ class Study:
         return Cell(*at, winner, machines)
 
     def _choose(self, duty: Duty, design: Callable[[Duty], Choice]) -> Choice:
-        if duty.source_in_k > duty.sink_in_k + 1e-9:
+        if duty.preheats_directly:
             return Choice(False, (DIRECT,))
         if duty.source_out_k < self.search.machine.envelope.source_out_k - 1e-9:
             return Choice(False, ("source_freezing",))

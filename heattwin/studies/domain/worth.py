@@ -9,9 +9,7 @@ from scenarios.schema.scenario import Scenario
 from twin.economics import Appraisal, Option, appraise
 from twin.errors import SettingError
 from twin.profiles import INTERVAL_S
-from twin.units import DAY_S, HOUR_S
-
-_YEAR_DAYS = 365
+from twin.units import DAY_S, HOUR_S, YEAR_DAYS
 
 
 @dataclass(frozen=True)
@@ -52,13 +50,13 @@ def market_of(scenario: Scenario, heat_kw: float) -> tuple[Market, tuple[str, ..
     if profiles.demand_kw is None or not profiles.demand_kw.any():
         raise SettingError("demand", "gives no heat; a present value needs a demand")
     days = (profiles.end_s - profiles.start_s) / DAY_S
-    if days < _YEAR_DAYS - 0.5:
+    if days < YEAR_DAYS - 0.5:
         raise SettingError("simulation", f"spans {days:g} days; a present value needs a year")
     served_kwh = np.minimum(profiles.demand_kw, heat_kw) * INTERVAL_S / HOUR_S
     price = float(np.average(profiles.price, weights=served_kwh))
     currency = inputs.tariff.structure.currency
     rate = scenario.money.rate_into(currency)
     fuel = (backup.fuel_per_kwh or 0.0) * rate if backup.fuel == "gas" else price
-    heat_kwh = float(served_kwh.sum()) * _YEAR_DAYS / days
+    heat_kwh = float(served_kwh.sum()) * YEAR_DAYS / days
     market = Market(currency, rate, heat_kwh, price, fuel / backup.efficiency, scenario.economics)
     return market, tuple(inputs.warnings)

@@ -133,6 +133,7 @@ def test_the_terminal_shows_the_grid_with_its_key(domain):
         ("--sink-glide-k 0", "--sink-glide-k is 0"),
         ("--high-bar 500", "--high-bar is 500"),
         ("--against Amonia", "did you mean Ammonia?"),
+        ("--against Ammonia,R407C", "--against is wrong: R407C boils over a range"),
         ("--plot domain.doc", "must end in"),
         ("house-ammonia", "has a single-stage heat pump"),
         ("--objective present-value --set economics=", "economics is missing"),
