@@ -49,10 +49,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Fit the twin to a log, test it on the log's last part, and write a new scenario."""
+    from heattwin.cli.calibration import print_calibration
     from heattwin.cli.inspection import file_options
     from heattwin.plots.save import check_plot_file
     from heattwin.studies.calibration.plot import draw_calibration
-    from heattwin.studies.calibration.printing import print_calibration
     from heattwin.studies.calibration.study import calibrate, size_kw
     from heattwin.studies.calibration.writing import write_scenario
     from scenarios.catalogue import find

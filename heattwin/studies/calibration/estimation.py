@@ -17,7 +17,8 @@ from twin.units import Floats
 
 _OUTLIER = 3.0
 """In robust standard deviations: where the loss turns from quadratic to linear."""
-_SD_PER_MEDIAN = 1.4826
+SD_PER_MEDIAN = 1.4826
+"""A normal distribution's standard deviation over its median absolute deviation."""
 _BLOCKS = 24
 _MOST_ROUNDS = 14
 _SETTLED = 0.02
@@ -188,7 +189,7 @@ def _weight(channel: Channel) -> tuple[float, float]:
     residuals = channel.residuals
     if not len(residuals):
         return 1.0, 1.0
-    scatter = _SD_PER_MEDIAN * float(np.median(abs(residuals)))
+    scatter = SD_PER_MEDIAN * float(np.median(abs(residuals)))
     scale = math.hypot(scatter, channel.floor)
     z = np.clip(residuals / scale, -_OUTLIER, _OUTLIER)
     blocks = np.array_split(z - z.mean(), min(_BLOCKS, len(z)))

@@ -10,10 +10,11 @@ import numpy as np
 from heattwin.studies.calibration.estimation import Channel
 from heattwin.studies.calibration.parameters import Parameter, Values, parameter, with_values
 from heattwin.studies.calibration.rows import Mask, Rows
-from heattwin.studies.calibration.surrogate import Steady, Surrogate, solve
+from heattwin.studies.calibration.surrogate import Steady, Surrogate
 from scenarios.machines.single_stage import Settings
 from scenarios.schema.scenario import Scenario
 from twin.errors import OutsideEnvelope
+from twin.maps.tabulate import conditions_at
 from twin.sources.air import FROST_FREE_C, TYPICAL_DEFROST_LOSS
 from twin.units import HOUR_S, Floats
 
@@ -24,8 +25,10 @@ _CHECKED_ROWS = 100
 _BEYOND_K = 0.5
 """A machine that rides a limit is not beyond it for its sensors' noise."""
 _FEWEST_STARTS = 5
-_MOST_DESUPERHEATING = 0.4
+_TRACE, _DESUPERHEATING, _MOST_DESUPERHEATING = 0.05, 0.075, 0.4
+"""Hot water's share of a row's heat: as good as none, plainly some, and the most that can be."""
 _RARE = 0.1
+"""Of the rows."""
 SWEPT = "heat_pump.compressor.swept_m3_h"
 
 
@@ -62,8 +65,8 @@ class HeatPumpModel:
         in_use = tank and tank.heated_by == "desuperheater" and not rows.heat_assumed
         self._water_c = table.design.hot_water_in_c if table.desuperheater and in_use else None
         self._conditions_c = self._conditions()
-        solved = [p for p in self.parameters if p.key.startswith("heat_pump.")]
-        solved = [p for p in solved if p.key not in self.keep]
+        moving = (each for each in self.parameters if each.key not in self.keep)
+        solved = [each for each in moving if each.key.startswith("heat_pump.")]
         self._surrogate = Surrogate(
             table, solved, self._conditions_c, self._by_outlet, self._water_c
         )
@@ -80,7 +83,7 @@ class HeatPumpModel:
         columns = [np.minimum(source_c, sink_c - _LEAST_LIFT_K), sink_c]
         if self._water_c is not None and "hot_water" in series and "heat" in series:
             share = np.clip(self._rows.hot_water_share[self._on], 0, _MOST_DESUPERHEATING)
-            if (share > _RARE * 0.75).mean() > _RARE:
+            if (share > _DESUPERHEATING).mean() > _RARE:
                 columns.append(share)
             else:
                 self._water_c = None
@@ -125,7 +128,8 @@ class HeatPumpModel:
         tank = self._scenario.dhw
         if tank and tank.heated_by == "diverting-valve" and rows.step_s < HOUR_S:
             # The mean of a row that served both tanks is a point at which the machine never ran.
-            fitted = fitted & ~(abs(rows.hot_water_share - 0.5) < 0.5 - _RARE / 2)
+            mixed = (rows.hot_water_share > _TRACE) & (rows.hot_water_share < 1 - _TRACE)
+            fitted = fitted & ~mixed
         predicted = self.predict(values)
         missed_kw = predicted.power_kw - rows.power_kw
         usual_kw = float(rows.power_kw[fitted & active].mean())
@@ -162,18 +166,19 @@ class HeatPumpModel:
         Gives the surrogate's RMS error in COP, and for each limit that would stop or slow the
         twin the share of the rows that meet it.
         """
-        predicted, machine = self.predict(values), with_values(self._table, values, "heat_pump.")
-        steady, solver = predicted.steady, machine.machine()
+        predicted = self.predict(values)
+        steady, solver = predicted.steady, with_values(self._table, values, "heat_pump.").machine()
         so_far = np.cumsum(np.maximum(predicted.heat_kw, 0))
         marks = (np.arange(_CHECKED_ROWS) + 0.5) / _CHECKED_ROWS * so_far[-1]
         errors, limits = [], Counter[str]()
         for row in np.searchsorted(so_far, marks):
             source_c, sink_c, *share = self._conditions_c[row].tolist()
-            sink_c -= self._by_outlet * float(steady.rise_k[row])
-            water_c = None if share and share[0] < _RARE / 2 else self._water_c
+            if self._by_outlet:
+                sink_c -= float(steady.rise_k[row])
+            water_c = None if share and share[0] < _TRACE else self._water_c
             speed = float(np.clip(steady.speed[row], solver.grid.speed[0], solver.grid.speed[-1]))
             try:
-                point = solve(solver, source_c, sink_c, speed, water_c)
+                point = solver.solve(conditions_at(source_c, sink_c, speed, water_c))
             except OutsideEnvelope as outside:
                 limits[outside.limit] += 1
                 continue
@@ -221,6 +226,6 @@ def _unseen(rows: Rows, fitted: Mask) -> dict[str, str]:
             reasons[key] = "the log has only the compressor's power"
     if not rows.starts_shown:
         reasons["auxiliaries.startup_s"] = "the log's rows are too long to show every start"
-    elif (rows.runs_s[0] < rows.start_s[fitted][-1]).sum() < _FEWEST_STARTS:
+    elif (rows.runs.began_s < rows.start_s[fitted][-1]).sum() < _FEWEST_STARTS:
         reasons["auxiliaries.startup_s"] = f"the log has fewer than {_FEWEST_STARTS} starts"
     return reasons

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +33,13 @@ _WHILE_RUNNING = (
 )
 
 
+class Runs(NamedTuple):
+    """When the compressor started and stopped; a run whose start is unseen is left out."""
+
+    began_s: Floats
+    ended_s: Floats
+
+
 @dataclass(frozen=True)
 class Rows:
     start_s: Seconds
@@ -43,8 +50,7 @@ class Rows:
     """The share of the row in which the compressor may have run."""
     series: dict[str, Floats]
     """By quantity, NaN where missing. Speed, temperatures and pressures hold while running."""
-    runs_s: tuple[Floats, Floats]
-    """When the compressor started and stopped; a run whose start is unseen is left out."""
+    runs: Runs
     starts_shown: bool
     """The log is fine enough to show every start."""
     heat_assumed: bool
@@ -71,7 +77,7 @@ class Rows:
 
     def startup_loss_s(self, time_constant_s: float) -> Floats:
         """For each row, the seconds of steady heat that its starts cost."""
-        began_s, ended_s = self.runs_s
+        began_s, ended_s = self.runs
         if not len(began_s) or time_constant_s <= 0:
             return np.zeros(len(self.start_s))
 
@@ -127,7 +133,7 @@ def make_rows(log: Log, scenario: Scenario, stream_kw_k: float, only_speed: floa
         fine["speed"] = np.full(len(running), only_speed)
     if heat_assumed:
         fine["heat"] = fine["heat"] * running
-    runs_s = _runs(start_s, fine_s, running if told else running * _delivers(fine["heat"], fine_s))
+    runs = _runs(start_s, fine_s, running if told else running * _delivers(fine["heat"], fine_s))
 
     factor = _factor(len(start_s), fine_s, "speed" in fine)
     origin_s = start_s[0] % fine_s
@@ -155,7 +161,7 @@ def make_rows(log: Log, scenario: Scenario, stream_kw_k: float, only_speed: floa
         power_kw=series.pop("power")[keep],
         running=share[keep],
         series={name: values[keep] for name, values in series.items()},
-        runs_s=runs_s,
+        runs=runs,
         starts_shown=fine_s <= max(shown_s, _SHOWS_CYCLING_S),
         heat_assumed=heat_assumed,
         compressor_only=compressor_only,
@@ -243,7 +249,7 @@ def _delivers(heat_kw: Floats, step_s: int) -> Mask:
     return np.asarray(delivers | (short & takes_heat)[pause])
 
 
-def _runs(start_s: Seconds, step_s: int, share: Floats) -> tuple[Floats, Floats]:
+def _runs(start_s: Seconds, step_s: int, share: Floats) -> Runs:
     """A part of a row belongs to the run before it if that one reaches it, else to the next."""
     began_s: list[float] = []
     ended_s: list[float] = []
@@ -261,7 +267,7 @@ def _runs(start_s: Seconds, step_s: int, share: Floats) -> tuple[Floats, Floats]
             began_s.append(at_s + (1 - part) * step_s)
             ended_s.append(at_s + step_s)
             reaches = seen = True
-    return np.array(began_s), np.array(ended_s)
+    return Runs(np.array(began_s), np.array(ended_s))
 
 
 def _factor(count: int, fine_s: int, speed_known: bool) -> int:

@@ -15,6 +15,11 @@ class Score(NamedTuple):
     nmbe: float
 
 
+class Baseline(NamedTuple):
+    carnot_fraction: float
+    power_kw: Floats
+
+
 def score(predicted_kw: Floats, measured_kw: Floats) -> Score:
     missed_kw, mean_kw = predicted_kw - measured_kw, measured_kw.mean()
     return Score(float(np.sqrt(np.mean(missed_kw**2)) / mean_kw), float(missed_kw.mean() / mean_kw))
@@ -22,9 +27,9 @@ def score(predicted_kw: Floats, measured_kw: Floats) -> Score:
 
 def carnot_baseline(
     heat_kw: Floats, supply_c: Floats, source_c: Floats, power_kw: Floats, fitted: Mask
-) -> tuple[float, Floats]:
+) -> Baseline:
     """The constant fraction of Carnot's COP that fits best by least squares, and its power."""
     lift_k = np.maximum(supply_c - source_c, 0)
     ideal_kw = np.nan_to_num(np.maximum(heat_kw, 0) * lift_k / (supply_c + ZERO_C_K))
     fraction = float(ideal_kw[fitted] @ ideal_kw[fitted] / (ideal_kw[fitted] @ power_kw[fitted]))
-    return fraction, ideal_kw / fraction
+    return Baseline(fraction, ideal_kw / fraction)

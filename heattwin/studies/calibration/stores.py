@@ -1,17 +1,18 @@
 """The house and the tanks, fitted to stretches in which all heat into and out of them is known."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 from scipy.signal import lfilter
 
-from heattwin.studies.calibration.estimation import Channel, Estimate, estimate
+from heattwin.studies.calibration.estimation import SD_PER_MEDIAN, Channel, Estimate, estimate
 from heattwin.studies.calibration.parameters import Parameter, Values, parameter, with_values
 from heattwin.studies.calibration.rows import Mask, even_spans
 from scenarios.build import building_spec
-from scenarios.readers.logs.log import Log
+from scenarios.readers.logs.log import Log, Signal
 from scenarios.readers.zones import Seconds, to_local, zone_named
 from scenarios.schema.scenario import Scenario
 from twin.units import DAY_S, HOUR_S, WATER_CP_J_KG_K, Floats
@@ -24,8 +25,15 @@ _LEAST_STRETCHES = 5
 _SETTLING_S = 12 * HOUR_S
 """After a gap, until the emitter's temperature, which is not logged, is known again."""
 _LEAST_SWING_K = 0.05
+_HEATED_DAY = 0.2
+"""Of the coldest day's heat."""
 _IDLE = 0.002
 """Of a heat flow's highest value."""
+_COVERED = 0.75
+"""Of a row, by a column's readings."""
+_WARMING_SDS, _LEAST_WARMING_K = 3.0, 0.15
+"""More than a sensor's noise, and than the last digit of one that reads tenths."""
+_LEAST_HEATING_KW = 0.005
 
 
 class _Course:
@@ -35,14 +43,17 @@ class _Course:
         self.step_s = max(_STEP_S, *(log.signals[name].step_s for name in names))
         start_s = even_spans(log.signals[names[0]], self.step_s)
         self.start_s: Seconds = start_s[start_s + self.step_s <= until_s]
-        self.series = {n: log.signals[n].means(self.start_s, self.step_s, 0.75) for n in names}
+        self.series = {n: log.signals[n].means(self.start_s, self.step_s, _COVERED) for n in names}
         self.known: Mask = np.isfinite(sum(self.series.values()))
+
+    def follows(self, rows: Mask) -> Mask:
+        """The rows that come right after one of `rows`."""
+        return np.append(False, rows[:-1] & (np.diff(self.start_s) == self.step_s))[: len(rows)]
 
     def stretches(self, wanted: Mask) -> tuple[Mask, Seconds]:
         """The rows of the unbroken stretches that are long enough, and the number of each's."""
         wanted = wanted & self.known
-        begins = ~np.append(False, wanted[:-1] & (np.diff(self.start_s) == self.step_s))
-        number = np.cumsum(begins)
+        number = np.cumsum(~self.follows(wanted))
         used = wanted & (np.bincount(number, wanted)[number] >= _LEAST_ROWS)
         return used, np.unique(number[used], return_inverse=True)[1]
 
@@ -92,9 +103,13 @@ def fit_tank(
     if lacking := _lacks(log, needed, [loss]):
         return lacking
     heater = "backup" if name == "buffer" else "dhw_heater"
-    course = _Course(log, needed + [heater] * (heater in log.signals), until_s)
+    course = _Course(log, [*needed, heater] if heater in log.signals else needed, until_s)
     tank_c, *flows_kw = course.series.values()
     idle = np.all([abs(kw) <= _IDLE * np.nanmax(kw, initial=0) for kw in flows_kw], axis=0)
+    if heater not in log.signals:
+        idle &= ~_maybe_heated(course, tank_c, idle & course.known, log.signals.get("power"))
+        # Short bursts of the heater stay unseen, which costs up to 3 % on the twin's logs.
+        loss = replace(loss, finest=0.05)
     used, number = course.stretches(idle)
     per_l = tank.density_kg_m3 / 1e3 * tank.cp_j_kg_k if name == "buffer" else WATER_CP_J_KG_K
     per_w_k = (tank.ambient_c - tank_c[used]) * course.step_s / (tank.volume_l * per_l)
@@ -106,6 +121,24 @@ def fit_tank(
         keep,
         "the tank is too seldom left alone for an hour",
     )
+
+
+def _maybe_heated(course: _Course, tank_c: Floats, idle: Mask, power: Signal | None) -> Mask:
+    """Where a heater that has no column shows: the tank warms, or the power is above stand-by."""
+    heated = np.zeros(len(idle), dtype=bool)
+    changes_k = np.diff(tank_c)
+    if not len(quiet_k := changes_k[idle[:-1] & idle[1:]]):
+        return heated
+    usual_k = np.median(quiet_k)
+    noise_k = SD_PER_MEDIAN * np.median(abs(quiet_k - usual_k))
+    warms = changes_k > min(usual_k, 0) + max(_WARMING_SDS * noise_k, _LEAST_WARMING_K)
+    heated |= np.append(warms, False) | np.append(False, warms)
+    if power:
+        power_kw = power.means(course.start_s, course.step_s, _COVERED)
+        if np.isfinite(power_kw[idle]).any():
+            standby_kw = np.nanpercentile(power_kw[idle], 10)
+            heated |= power_kw > standby_kw + max(standby_kw / 2, _LEAST_HEATING_KW)
+    return heated
 
 
 def fit_building(
@@ -130,8 +163,7 @@ def fit_building(
     room_c, outdoor_c, heat_kw = (np.nan_to_num(course.series[name]) for name in needed)
     used, number = course.stretches(_heated_nights(course, scenario))
     step_h = course.step_s / HOUR_S
-    # The emitter starts afresh after a gap.
-    fresh = ~np.append(False, course.known[:-1] & (np.diff(course.start_s) == course.step_s))
+    fresh = ~course.follows(course.known)  # The emitter starts afresh after a gap.
 
     def rise_k(values: Values) -> Floats:
         house = building_spec(with_values(table, values, "building."), scenario.circuit)
@@ -158,7 +190,7 @@ def _heated_nights(course: _Course, scenario: Scenario) -> Mask:
     night = time_s + course.step_s <= (_NIGHT_H[1] - _NIGHT_H[0]) % 24 * HOUR_S
     day -= day.min()
     heat_kw = np.nan_to_num(course.series["space_heat"])
-    heated = np.bincount(day, heat_kw) > 0.2 * np.bincount(day, heat_kw).max()
+    heated = np.bincount(day, heat_kw) > _HEATED_DAY * np.bincount(day, heat_kw).max()
     broken = ~course.known | np.append(True, np.diff(course.start_s) != course.step_s)
     since_s = course.start_s - np.maximum.accumulate(np.where(broken, course.start_s, -(2**62)))
     return np.asarray(night & heated[day] & (since_s >= _SETTLING_S))

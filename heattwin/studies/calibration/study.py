@@ -11,7 +11,7 @@ from heattwin.studies.calibration.estimation import Estimate, estimate
 from heattwin.studies.calibration.heat_pump import SWEPT, HeatPumpModel, Prediction
 from heattwin.studies.calibration.parameters import Values
 from heattwin.studies.calibration.rows import Mask, Rows, make_rows
-from heattwin.studies.calibration.scores import carnot_baseline, score
+from heattwin.studies.calibration.scores import Baseline, carnot_baseline, score
 from heattwin.studies.calibration.stores import fit_building, fit_tank
 from scenarios.machines.single_stage import Settings
 from scenarios.readers.logs.log import Log
@@ -39,8 +39,8 @@ class Calibration:
     estimates: Sequence[Estimate]
     before_kw: Floats
     predicted_kw: Floats
-    baseline: tuple[float, Floats] | None
-    """The fraction of Carnot's COP and its power; None for a log without heat."""
+    baseline: Baseline | None
+    """None for a log without heat."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -50,7 +50,10 @@ class Calibration:
         def scored(predicted_kw: Floats, rows: Mask = ~self.fitted) -> dict[str, float]:
             return score(predicted_kw[rows], self.rows.power_kw[rows])._asdict()
 
-        rival = self.baseline and {**scored(self.baseline[1]), "carnot_fraction": self.baseline[0]}
+        rival = self.baseline and {
+            **scored(self.baseline.power_kw),
+            "carnot_fraction": self.baseline.carnot_fraction,
+        }
         return {
             **scored(self.predicted_kw),
             "baseline": rival,
@@ -126,9 +129,10 @@ def calibrate(
     ]
     model = HeatPumpModel(scenario, table, rows, fitted, size_kw(scenario), kept)
     known = [*(each.key for each in model.parameters), *(each.key for each in stores)]
-    for key in set(keep) - set(known):
-        hint = did_you_mean(key, known) or f"; the fitted keys are {', '.join(known)}"
-        raise InputError(f"--keep {key}: that key is not fitted{hint}")
+    for key in keep:
+        if key not in known:
+            hint = did_you_mean(key, known) or f"; the fitted keys are {', '.join(known)}"
+            raise InputError(f"--keep {key}: that key is not fitted{hint}")
 
     rounds = count()
 
@@ -251,7 +255,7 @@ def _about_the_machine(
 
 
 def _about_the_scores(
-    measured_kw: Floats, predicted_kw: Floats, baseline: tuple[float, Floats] | None, tested: Mask
+    measured_kw: Floats, predicted_kw: Floats, baseline: Baseline | None, tested: Mask
 ) -> list[str]:
     ours = score(predicted_kw[tested], measured_kw[tested])
     warnings = []
@@ -260,6 +264,6 @@ def _about_the_scores(
             f"the calibrated twin predicts poorly (CV(RMSE) above {_GOOD_CV_RMSE:.0%} or NMBE "
             f"beyond {_GOOD_NMBE:.0%}); look at the plot before you rely on it"
         )
-    if baseline and score(baseline[1][tested], measured_kw[tested]).cv_rmse < ours.cv_rmse:
+    if baseline and score(baseline.power_kw[tested], measured_kw[tested]).cv_rmse < ours.cv_rmse:
         warnings.append("a constant fraction of Carnot predicts this log better than the twin")
     return warnings

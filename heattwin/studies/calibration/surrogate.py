@@ -13,14 +13,16 @@ from scipy.interpolate import RBFInterpolator
 
 from heattwin.studies.calibration.parameters import Parameter, Values, with_values
 from scenarios.schema.heat_pump import HeatPump
-from twin.cycles.point import Conditions, Machine, OperatingPoint
 from twin.errors import InputError, OutsideEnvelope
-from twin.units import BAR_PA, Floats, celsius, kelvin
+from twin.maps.tabulate import conditions_at
+from twin.units import BAR_PA, Floats, celsius
 
 _MOST_PLACES, _FEWEST_PLACES = 44, 18
 _CLOSE_K = 2.0
 _SCATTER_K = 0.7
 """Places are scattered, so that a log at one source temperature still spans a plane."""
+_SINK, _SHARE = 1, 2
+"""The columns of a row or a place, after the source."""
 _WEIGHTS = np.array([1, 1, 30])
 """How much a kelvin of source and sink, and the desuperheater's share, move the machine."""
 _BYPASSED_BELOW = 0.05
@@ -53,22 +55,6 @@ class Steady(NamedTuple):
         return Steady(*((weights * field).sum(axis=0) for field in self))
 
 
-def solve(
-    machine: Machine, source_c: float, sink_c: float, speed: float, water_c: float | None
-) -> OperatingPoint:
-    """`water_c` enters the desuperheater; None bypasses it."""
-    return machine.solve(
-        Conditions(
-            source_in_k=kelvin(source_c),
-            sink_in_k=kelvin(sink_c),
-            speed=speed,
-            hot_water_in_k=None if water_c is None else kelvin(water_c),
-            bypass=water_c is None,
-            rate=True,
-        )
-    )
-
-
 class Surrogate:
     def __init__(
         self,
@@ -91,9 +77,9 @@ class Surrogate:
         self._to_rows = self._carry(self._places_c, np.eye(len(self._places_c)), rows_c).T.copy()
         self._inlets_c = np.repeat(self._places_c[None], len(self._speeds), axis=0)
         self._waters_c = [water_c] * len(self._places_c)
-        if rows_c.shape[1] > 2:
+        if rows_c.shape[1] > _SHARE:
             spread_c = np.random.default_rng(0).uniform(*_WATER_RANGE_C, len(self._places_c))
-            shares = zip(self._places_c[:, 2], spread_c.tolist(), strict=True)
+            shares = zip(self._places_c[:, _SHARE], spread_c.tolist(), strict=True)
             self._waters_c = [each if share > _BYPASSED_BELOW else None for share, each in shares]
         self._centre = self._sloped_at = np.full(len(parameters), np.inf)
         self._base = self._slopes = np.zeros(0)
@@ -105,8 +91,8 @@ class Surrogate:
         if self._base.size and (at == self._centre).all():
             return
         if self._by_outlet:
-            known = self._base if self._base.size else self._ask(at)
-            self._inlets_c[..., 1] = self._places_c[:, 1] - known[-1]
+            *_, rise_k = self._base if self._base.size else self._ask(at)
+            self._inlets_c[..., _SINK] = self._places_c[:, _SINK] - rise_k
         self._centre, self._base, self._last = at, self._ask(at), None
         if not self._slopes.size or abs(at - self._sloped_at).max(initial=0) > _SLOPES_HOLD:
             room = np.array([each.spreads(each.highest) for each in self._parameters]) - at
@@ -132,7 +118,7 @@ class Surrogate:
 
     def _carry(self, from_c: Floats, values: Floats, to_c: Floats) -> Floats:
         # Shares lie in two clusters, bypassed and not, which cannot carry a quadratic.
-        degree = 2 if len(self._weights) == 2 else 1
+        degree = 1 if len(self._weights) > _SHARE else 2
         spline = RBFInterpolator(from_c * self._weights, values, kernel="cubic", degree=degree)
         return np.asarray(spline(to_c * self._weights))
 
@@ -147,7 +133,7 @@ class Surrogate:
                 inlets.tolist(), self._waters_c, strict=True
             ):
                 try:
-                    point = solve(machine, source_c, sink_c, speed, water_c)
+                    point = machine.solve(conditions_at(source_c, sink_c, speed, water_c))
                 except OutsideEnvelope as error:
                     outside = error
                     continue
@@ -156,8 +142,9 @@ class Surrogate:
                 share = point.hot_water_w / point.heat_w
                 reached = source_c, sink_c + self._by_outlet * rise_k, share
                 reached_c.append(reached[: len(self._weights)])
-                logs = np.log([point.heat_w / 1e3, point.low_pa / BAR_PA, point.high_pa / BAR_PA])
-                outputs.append([logs[0], 1 / point.cop, logs[1], logs[2], rise_k])
+                log_low, log_high = np.log([point.low_pa / BAR_PA, point.high_pa / BAR_PA])
+                log_heat = np.log(point.heat_w / 1e3)
+                outputs.append([log_heat, 1 / point.cop, log_low, log_high, rise_k])
             if len(outputs) < 2 * len(inlets) / 3:
                 raise InputError(
                     f"the scenario's heat pump cannot run at much of what the log shows, which is "
