@@ -21,7 +21,7 @@ def held_out(path: Path, folds: int | None = None) -> dict[str, dict[str, float]
 
     Each fit leaves out one point, or with `folds` every point of that many.
     """
-    ratings, medium, refrigerant, _ = Settings(kind="rating-points", file=path).certificate()
+    ratings, medium, refrigerant, *_ = Settings(kind="rating-points", file=path).certificate()
     predicted_w = {"cycle": np.zeros(len(ratings)), "carnot": np.zeros(len(ratings))}
     for first in range(folds or len(ratings)):
         fold = slice(first, None, folds or len(ratings))

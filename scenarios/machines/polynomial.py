@@ -1,6 +1,6 @@
 """`kind = "polynomial"`: the single-stage cycle around a maker's compressor polynomials."""
 
-from dataclasses import replace
+from dataclasses import fields
 from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
@@ -12,7 +12,7 @@ from twin.errors import SettingError
 from twin.units import celsius, kelvin
 
 if TYPE_CHECKING:
-    from twin.components.rated_compressor import Polynomial, PolynomialCompressor
+    from twin.components.rated_compressor import PolynomialCompressor, TenCoefficients
     from twin.cycles.single_stage import SingleStage
     from twin.fluids import Fluid
 
@@ -62,7 +62,7 @@ class Compressor(MakersFile, Drive):
     def model(self, fluid: "Fluid") -> "PolynomialCompressor":
         from scenarios.readers.machines.coefficients import read_coefficients
         from scenarios.readers.machines.sheet import KG_PER_S, WATTS
-        from twin.components.rated_compressor import Polynomial, PolynomialCompressor
+        from twin.components.rated_compressor import PolynomialCompressor, TenCoefficients
 
         request = self.request(self.file, _TABLE)
         found = read_coefficients(request)
@@ -75,7 +75,7 @@ class Compressor(MakersFile, Drive):
             if unit is None:
                 problem = f"its {name.replace('_', ' ')} has no unit"
                 raise request.choose(problem, f"{name}_unit", units)
-            polynomials[name] = Polynomial(values, units[unit], self.temperature_unit == "F")
+            polynomials[name] = TenCoefficients(values, units[unit], self.temperature_unit == "F")
         for key in ("evaporating_min_c", "condensing_max_c"):
             check_saturated(f"{_TABLE}.{key}", getattr(self, key), fluid)
         compressor = PolynomialCompressor(
@@ -93,7 +93,10 @@ class Compressor(MakersFile, Drive):
         return compressor
 
     def _check_physics(
-        self, compressor: "PolynomialCompressor", fluid: "Fluid", mass_flow: "Polynomial | None"
+        self,
+        compressor: "PolynomialCompressor",
+        fluid: "Fluid",
+        mass_flow: "TenCoefficients | None",
     ) -> None:
         """Catch a wrong unit or refrigerant, in the middle of the range."""
         from scenarios.readers.machines.sheet import KG_PER_S
@@ -133,8 +136,7 @@ class Settings(Cycle):
     compressor: Compressor
 
     def machine(self) -> "SingleStage":
-        from twin.components.rated_compressor import PolynomialCompressor
+        from twin.cycles.datasheet.polynomial import PolynomialCycle
 
         cycle = super().machine()
-        assert isinstance(cycle.compressor, PolynomialCompressor)
-        return replace(cycle, covered=cycle.compressor.covers)
+        return PolynomialCycle(**{part.name: getattr(cycle, part.name) for part in fields(cycle)})

@@ -45,12 +45,11 @@ class Settings(Datasheet):
     """
 
     points: tuple[Point, ...] | None = Field(None, description="The ratings.")
-    file: InputFile | None = Field(None, description="Or else a Heat Pump KEYMARK export.")
-    model: str | None = Field(None, description="Its model's title, if the models differ.")
-    refrigerant: str | None = Field(None, description="A CoolProp fluid. Default: the file's.")
-    medium: Medium | None = Field(
-        None, description="The source in the ratings. Default: the file's."
+    file: InputFile | None = Field(
+        None, description="Or else a Heat Pump KEYMARK export, or a table as for kind `table`."
     )
+    model: str | None = Field(None, description="The KEYMARK model's title, if they differ.")
+    refrigerant: str | None = Field(None, description="A CoolProp fluid. Default: the file's.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -76,27 +75,37 @@ class Settings(Datasheet):
     def is_net(self) -> bool:
         return True
 
-    def check_source(self, kind: str) -> None:
-        medium = self.medium or self.certificate().medium
-        # An air unit on a constant source is a test chamber.
-        if kind == ("borehole" if medium == "air" else "air"):
-            raise SettingError(
-                "source.kind", f'is "{kind}", but the heat pump takes its heat from {medium}'
-            )
+    def stated_medium(self) -> Medium:
+        return self.certificate().medium
 
     def certificate(self) -> "Certificate":
-        from scenarios.readers.machines.keymark import Certificate, read_keymark
+        from scenarios.readers.machines.datasheet import read_datasheet
+        from scenarios.readers.machines.keymark import Certificate, keymark_header, read_keymark
+        from scenarios.readers.machines.sheet import read_sheet
 
-        if self.file:
-            return read_keymark(self.request(self.file), self.model, self.medium)
-        assert self.medium and self.points
-        return Certificate([point.rating for point in self.points], self.medium, None, None)
+        if self.file is None:
+            assert self.medium and self.points
+            return Certificate([point.rating for point in self.points], self.medium)
+        sheet = read_sheet(self.request(self.file))
+        if (header := keymark_header(sheet)) is not None:
+            return read_keymark(sheet, header, self.model, self.medium)
+        if self.model is not None:
+            raise SettingError(
+                "heat_pump.model", f"is for a KEYMARK export, which {self.file.name} is not"
+            )
+        ratings, stated, notes = read_datasheet([sheet], None)
+        running = [rating for rating in ratings if rating.heat_w > 0]
+        if len(running) > _MOST_POINTS:
+            raise sheet.request.error(f'it has more than {_MOST_POINTS} points; use kind = "table"')
+        if (medium := self.medium or stated) is None:
+            raise sheet.request.choose("it does not name its source", "medium", _COLDEST_SOURCE_C)
+        return Certificate(running, medium, notes=notes)
 
     def machine(self) -> Machine:
         from twin.cycles.datasheet.fit import Hardware
         from twin.cycles.datasheet.fitted import FittedMachine
 
-        ratings, medium, stated, limit_c = self.certificate()
+        ratings, medium, stated, limit_c, notes = self.certificate()
         if (name := self.refrigerant or stated) is None:
             raise SettingError("heat_pump.refrigerant", "is missing, and the file has none")
         fluid, key = refrigerant_named(name), f"heat_pump.{'file' if self.file else 'points'}"
@@ -106,7 +115,7 @@ class Settings(Datasheet):
             Range(
                 min(*sources_c, _COLDEST_SOURCE_C[medium]),
                 max(*sinks_c, min(limit_c or _WARMEST_SINK_C, ceiling_c)),
-                0.0,
+                lowest_speed=0.0,  # That of the least demanding point.
             )
         )
         if (warmest_c := max(*sinks_c, allowed.warmest_sink_c)) > ceiling_c:
@@ -119,7 +128,7 @@ class Settings(Datasheet):
             raise SettingError("heat_pump.min_source_c", "lies above all the rating points")
         hardware = Hardware(fluid, medium, max(heats_w), self.water_w_k(max(heats_w)))
         try:
-            machine = FittedMachine(hardware, ratings, allowed)
+            machine = FittedMachine(hardware, ratings, allowed, notes)
         except ValueError:
             raise SettingError(key, f"holds points that no {name} cycle reaches") from None
         if machine.worst_miss > _WORST_MISS:

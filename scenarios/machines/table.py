@@ -1,16 +1,22 @@
 """`kind = "table"`: a maker's table of heat and power."""
 
 from statistics import median
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import BeforeValidator, Field
 
 from scenarios.schema.datasheet import Datasheet, PowerUnit
 from scenarios.schema.section import InputFile
+from twin.cycles.datasheet.rating import Medium, Range
 from twin.cycles.point import Machine
 from twin.errors import SettingError
 
+if TYPE_CHECKING:
+    from scenarios.readers.machines.datasheet import Data
+
 _MOST_NODES = 20_000
+_FEW_POINTS = 8
+"""As many as a brochure gives."""
 
 
 def _listed(given: object) -> object:
@@ -37,16 +43,23 @@ class Settings(Datasheet):
     def is_net(self) -> bool:
         return self.includes_fan_and_defrost
 
-    def machine(self) -> Machine:
+    def datasheet(self) -> "Data":
         from scenarios.readers.machines.datasheet import read_datasheet
-        from twin.cycles.datasheet.rating import Range
+        from scenarios.readers.machines.sheet import read_sheet
+
+        return read_datasheet([read_sheet(self.request(path)) for path in self.file], self.unit)
+
+    def stated_medium(self) -> Medium | None:
+        return self.datasheet().medium
+
+    def machine(self) -> Machine:
         from twin.cycles.datasheet.table import TableMachine
 
-        requests = [self.request(path) for path in self.file]
-        ratings = read_datasheet(requests, self.unit)
-        sources_c, sinks_c, _, _, speeds = zip(*(r for r in ratings if r.heat_w > 0), strict=True)
-        if len(set(sources_c)) * len(set(sinks_c)) * len(set(speeds)) > _MOST_NODES:
-            raise requests[0].error(
+        ratings, _, notes = self.datasheet()
+        running = [rating for rating in ratings if rating.heat_w > 0]
+        sources_c, sinks_c, _, _, speeds = map(set, zip(*running, strict=True))
+        if len(sources_c) * len(sinks_c) * len(speeds) > _MOST_NODES:
+            raise self.request(self.file[0]).error(
                 'its points lie on no grid of temperatures and speeds; kind "rating-points" takes '
                 "scattered points, and `heattwin calibrate` a log"
             )
@@ -56,6 +69,12 @@ class Settings(Datasheet):
                 "heat_pump.min_source_c",
                 f"is {allowed.coldest_source_c:g}; the table ends at {max(sources_c):g} °C",
             )
-        rated_w = median(r.heat_w for r in ratings if r.speed == 1 and r.heat_w > 0)
-        notes = [f"{r.path.name}: {note}" for r in requests for note in dict.fromkeys(r.notes)]
+        count = len({(rating.source_c, rating.sink_c) for rating in running})
+        if count <= _FEW_POINTS and self.min_source_c is None:
+            notes += (
+                f"the table has only {count} pairs of temperatures, and the heat pump stops where "
+                'it is colder or hotter than they are; kind = "rating-points" with your '
+                "refrigerant fits a cycle to the same file, which goes on beyond them",
+            )
+        rated_w = median(rating.heat_w for rating in running if rating.speed == 1)
         return TableMachine(ratings, allowed, self.water_w_k(rated_w), notes)

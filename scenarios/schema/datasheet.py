@@ -1,5 +1,6 @@
 """What the `[heat_pump]` tables that rest on a maker's data share."""
 
+from abc import abstractmethod
 from pathlib import Path
 from typing import Literal
 
@@ -9,7 +10,7 @@ from scenarios.readers.request import Request
 from scenarios.schema.heat_pump import HeatPump
 from scenarios.schema.inputs import Source
 from scenarios.schema.section import Section
-from twin.cycles.datasheet.rating import RATED_RISE_K, Range
+from twin.cycles.datasheet.rating import RATED_RISE_K, Medium, Range
 from twin.errors import SettingError
 from twin.units import WATER_CP_J_KG_K
 
@@ -33,6 +34,9 @@ class MakersFile(Section):
 class Datasheet(MakersFile, HeatPump):
     """A machine known by its heat and power."""
 
+    medium: Medium | None = Field(
+        None, description="The source in the data. Default: what the file says."
+    )
     min_speed: float | None = Field(
         None,
         ge=0.05,
@@ -50,6 +54,21 @@ class Datasheet(MakersFile, HeatPump):
         gt=0,
         description="The water through its condenser. Default: what its heat warms by 5 K.",
     )
+
+    @abstractmethod
+    def stated_medium(self) -> Medium | None:
+        """What the file says, where it does."""
+
+    def check_source(self, kind: str) -> None:
+        medium = self.medium or self.stated_medium()
+        # An air unit on a constant source is a test chamber.
+        if medium and kind == ("borehole" if medium == "air" else "air"):
+            fitting = '"air"' if medium == "air" else '"borehole" or "constant"'
+            raise SettingError(
+                "source.kind",
+                f'is "{kind}", but the heat pump takes its heat from {medium}; make it {fitting}, '
+                "or correct heat_pump.medium",
+            )
 
     def allowed(self, default: Range) -> Range:
         return Range(

@@ -1,5 +1,6 @@
 """A compressor from its maker's ten-coefficient polynomials (EN 12900 and AHRI 540)."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,11 +13,12 @@ from twin.units import celsius
 _DENSITY_EFFECT = 0.75
 """The share of a change in suction density that reaches the mass flow, as in the ACHP model."""
 _LEAST_LIFT_K = 10.0
+_ON_THE_EDGE_K = 0.01
 
 
 @dataclass(frozen=True)
-class Polynomial:
-    """In the order 1, S, D, S², S·D, D², S³, D·S², S·D², D³, which both standards use.
+class TenCoefficients:
+    """A polynomial in the order 1, S, D, S², S·D, D², S³, D·S², S·D², D³, which both standards use.
 
     S and D are the dew points at suction and discharge.
     """
@@ -48,8 +50,8 @@ class PolynomialCompressor:
     At another superheat, and at a lower speed, it keeps its isentropic efficiency.
     """
 
-    power_w: Polynomial
-    flow: Polynomial
+    power_w: TenCoefficients
+    flow: TenCoefficients
     flow_is_capacity: bool
     """Whether `flow` gives the refrigerating capacity in W, or the mass flow in kg/s."""
     superheat_k: float
@@ -60,9 +62,9 @@ class PolynomialCompressor:
     condensing_k: tuple[float, float]
     heat_loss: float = 0.0
 
-    def covers(self, evaporating_k: float, condensing_k: float, speed: float) -> bool:
-        near = self.nearest(evaporating_k, condensing_k)
-        return speed >= 1 and abs(near[0] - evaporating_k) + abs(near[1] - condensing_k) < 0.01
+    def covers(self, evaporating_k: float, condensing_k: float) -> bool:
+        point = evaporating_k, condensing_k
+        return math.dist(point, self.nearest(*point)) < _ON_THE_EDGE_K
 
     def nearest(self, evaporating_k: float, condensing_k: float) -> tuple[float, float]:
         evaporating_k = min(max(evaporating_k, self.evaporating_k[0]), self.evaporating_k[1])

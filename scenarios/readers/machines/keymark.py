@@ -2,12 +2,12 @@
 
 import math
 import re
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from scenarios.readers.machines.sheet import Sheet, read_sheet
-from scenarios.readers.request import Request, quoted
+from scenarios.readers.machines.sheet import Sheet
+from scenarios.readers.request import quoted
 from twin.cycles.datasheet.rating import Medium, Rating, impossible
 
 _COLUMNS = ("varname", "value", "temperature", "climate")
@@ -17,62 +17,71 @@ _MEDIA: dict[str, Medium] = {
     "water/water": "water",
 }
 _RATED_SOURCE_C = {"air": 7.0, "brine": 0.0, "water": 10.0}
-_RATED_SINK_C = {"4": 35.0, "5": 55.0}
+_WARMER, _COLDER, _AVERAGE = "1", "2", "3"
+_LOW, _MEDIUM = "4", "5"
+_RATED_SINK_C = {_LOW: 35.0, _MEDIUM: 55.0}
 
 # EN 14825's outlet temperatures against the outdoor temperature, for a unit that varies its outlet.
-# By climate (1 warmer, 2 colder, 3 average) and application (4 low, 5 medium temperature).
-_OUTDOOR_C = {"1": (2, 7, 12), "2": (-22, -15, -7, 2, 7, 12), "3": (-10, -7, 2, 7, 12)}
+# They agree with hplib's database script. Each climate's first is its design temperature.
+_OUTDOOR_C = {_WARMER: (2, 7, 12), _COLDER: (-22, -15, -7, 2, 7, 12), _AVERAGE: (-10, -7, 2, 7, 12)}
 _OUTLET_C = {
-    ("1", "4"): (35, 31, 26),
-    ("1", "5"): (55, 46, 34),
-    ("2", "4"): (35, 32, 30, 27, 25, 24),
-    ("2", "5"): (55, 49, 44, 37, 32, 28),
-    ("3", "4"): (35, 34, 30, 27, 24),
-    ("3", "5"): (55, 52, 42, 36, 30),
+    (_LOW, _WARMER): (35, 31, 26),
+    (_MEDIUM, _WARMER): (55, 46, 34),
+    (_LOW, _COLDER): (35, 32, 30, 27, 25, 24),
+    (_MEDIUM, _COLDER): (55, 49, 44, 37, 32, 28),
+    (_LOW, _AVERAGE): (35, 34, 30, 27, 24),
+    (_MEDIUM, _AVERAGE): (55, 52, 42, 36, 30),
 }
-_HEAT_CODES = {8: -7, 10: 2, 12: 7, 14: 12, 44: -15}
-"""EN 14825's codes of heat, and their outdoor temperatures. The COP has the next code."""
-_BIVALENT, _LIMIT = (16, 4), (18, 5)
-"""The codes of the heat and of its outdoor temperature."""
-_WARMEST_WATER = 22
+
+_RATED_HEAT, _RATED_COP = "EN14511_2_001", "EN14511_2_003"
+_BIVALENT_C, _LIMIT_C, _WARMEST_WATER_C = "EN14825_004", "EN14825_005", "EN14825_022"
+_PART_LOADS: tuple[tuple[str, str, float | str], ...] = (
+    ("EN14825_008", "EN14825_009", -7),
+    ("EN14825_010", "EN14825_011", 2),
+    ("EN14825_012", "EN14825_013", 7),
+    ("EN14825_014", "EN14825_015", 12),
+    ("EN14825_016", "EN14825_017", _BIVALENT_C),
+    ("EN14825_018", "EN14825_019", _LIMIT_C),
+    ("EN14825_044", "EN14825_045", -15),
+)
+"""The codes of the heat and the COP, and the outdoor temperature or its code."""
+
+_Rows: TypeAlias = dict[tuple[str, str, str], int]
+"""Where one model's values stand, by code, application and climate."""
 
 
 class Certificate(NamedTuple):
     ratings: list[Rating]
     medium: Medium
-    refrigerant: str | None
-    warmest_sink_c: float | None
+    refrigerant: str | None = None
+    warmest_sink_c: float | None = None
+    notes: tuple[str, ...] = ()
 
 
-def read_keymark(request: Request, model: str | None, medium: Medium | None) -> Certificate:
+def keymark_header(sheet: Sheet) -> int | None:
+    """The row of the header; None for any other kind of file."""
+    rows = enumerate(sheet.text)
+    return next((row for row, cells in rows if set(_COLUMNS) <= set(map(str.lower, cells))), None)
+
+
+def read_keymark(
+    sheet: Sheet, header: int, model: str | None, medium: Medium | None
+) -> Certificate:
     """One model's distinct heating points. It may stay unnamed where all models have the same."""
-    sheet = read_sheet(request)
-    header = next(
-        (
-            row
-            for row, cells in enumerate(sheet.text)
-            if set(_COLUMNS) <= set(map(str.lower, cells))
-        ),
-        None,
-    )
-    if header is None:
-        raise request.error(
-            "it is not a KEYMARK export, which has the columns varName, value, temperature and "
-            'climate; for a table of heat and power set heat_pump.kind = "table"'
-        )
-    name, value, application, climate = map([c.lower() for c in sheet.text[header]].index, _COLUMNS)
-    models: dict[str, dict[tuple[str, str, str], int]] = {}
-    facts, rows = {}, {}
+    request, names = sheet.request, [cell.lower() for cell in sheet.text[header]]
+    name, value, application, climate = map(names.index, _COLUMNS)
+    models: dict[str, _Rows] = {}
+    rows: _Rows = {}
+    facts = {}
     for row, cells in enumerate(sheet.text[header + 1 :], header + 1):
         if cells[name] == "title":
             title = cells[value] if cells[value] not in models else f"{cells[value]} ({row + 1})"
             rows = models[title] = {}
-        elif cells[name].startswith("EN"):
-            codes = (f"{sheet.number(row, column):g}" for column in (application, climate))
-            key = cells[name], next(codes), next(codes)
-            earlier = rows.setdefault(key, row)
-            if re.match("EN14825|EN14511_2", key[0]) and sheet.text[earlier][value] != cells[value]:
-                raise sheet.error(row, f"{key[0]} is given twice for one model; keep one")
+        elif (code := cells[name]).startswith("EN"):
+            case = f"{sheet.number(row, application):g}", f"{sheet.number(row, climate):g}"
+            earlier = rows.setdefault((code, *case), row)
+            if re.match("EN14825|EN14511_2", code) and sheet.text[earlier][value] != cells[value]:
+                raise sheet.error(row, f"{code} is given twice for one model; keep one")
         else:
             facts[cells[name].lower()] = cells[value]
     stated = facts.get("type")
@@ -96,42 +105,44 @@ def read_keymark(request: Request, model: str | None, medium: Medium | None) -> 
 
 
 def _points(
-    sheet: Sheet, column: int, rows: dict[tuple[str, str, str], int], medium: Medium
+    sheet: Sheet, column: int, rows: _Rows, medium: Medium
 ) -> tuple[list[Rating], float | None]:
+    """The ratings, and the warmest water that the certificate allows."""
     ratings: dict[Rating, None] = {}
+    rated_c = _RATED_SOURCE_C[medium]
 
-    def number(code: str | int, *case: str) -> float:
-        name = code if isinstance(code, str) else f"EN14825_{code:03}"
-        row = rows.get((name, case[0], case[1]))
+    def number(code: str, case: tuple[str, str]) -> float:
+        row = rows.get((code, *case))
         return math.nan if row is None else sheet.number(row, column)
 
-    def add(source_c: float, sink_c: float, heat_kw: float, cop: float, row: int) -> None:
-        if heat_kw > 0 and cop > 0 and not math.isnan(source_c + sink_c):
-            rating = Rating(source_c, round(sink_c, 2), heat_kw * 1e3, heat_kw * 1e3 / cop)
+    def add(source_c: float, sink_c: float, heat: str, cop: str, case: tuple[str, str]) -> None:
+        heat_w = number(heat, case) * 1e3
+        if heat_w > 0 and number(cop, case) > 0:
+            rating = Rating(source_c, round(sink_c, 2), heat_w, heat_w / number(cop, case))
             if problem := impossible(rating):
-                raise sheet.error(row, f"at {source_c:g} °C and {sink_c:g} °C, {problem}")
+                where = f"at {source_c:g} °C and {sink_c:g} °C"
+                raise sheet.error(rows[heat, *case], f"{where}, {problem}")
             ratings[rating] = None
 
-    warmest_c = []
-    for (name, application, climate), row in sorted(rows.items()):
-        case, rated_c = (application, climate), _RATED_SOURCE_C[medium]
-        if name == "EN14511_2_001" and application in _RATED_SINK_C:
-            cop = number("EN14511_2_003", *case)
-            add(rated_c, _RATED_SINK_C[application], number(name, *case), cop, row)
-        if not re.fullmatch(r"EN14825_\d+", name) or (climate, application) not in _OUTLET_C:
-            continue
-        code = int(name.removeprefix("EN14825_"))
-        if code == _WARMEST_WATER and number(code, *case) >= _RATED_SINK_C[application]:
-            warmest_c.append(number(code, *case))
-        outdoor_c: float | None = _HEAT_CODES.get(code)
-        if code in (_BIVALENT[0], _LIMIT[0]):
+    cases = sorted({(application, climate) for _, application, climate in rows})
+    for case in cases:
+        if sink_c := _RATED_SINK_C.get(case[0]):
+            add(rated_c, sink_c, _RATED_HEAT, _RATED_COP, case)
+    for heat, cop, outdoor in _PART_LOADS:
+        for case, outlets_c in sorted(_OUTLET_C.items()):
+            outdoors_c = _OUTDOOR_C[case[1]]
             # An operating limit below the design temperature is tested at the latter.
-            outdoor_c = max(number(dict((_BIVALENT, _LIMIT))[code], *case), _OUTDOOR_C[climate][0])
-        # Some certificates repeat a figure at temperatures that their climate does not have.
-        if outdoor_c is not None and outdoor_c >= _OUTDOOR_C[climate][0]:
-            sink_c = float(
-                np.interp(outdoor_c, _OUTDOOR_C[climate], _OUTLET_C[climate, application])
+            at_c = (
+                max(number(outdoor, case), outdoors_c[0]) if isinstance(outdoor, str) else outdoor
             )
-            source_c = float(outdoor_c) if medium == "air" else rated_c
-            add(source_c, sink_c, number(code, *case), number(code + 1, *case), row)
-    return list(ratings), max(warmest_c, default=None)
+            # Some certificates repeat a figure at temperatures that their climate does not have.
+            if at_c >= outdoors_c[0]:
+                sink_c = float(np.interp(at_c, outdoors_c, outlets_c))
+                add(float(at_c) if medium == "air" else rated_c, sink_c, heat, cop, case)
+    limits_c = [
+        limit_c
+        for application, climate in _OUTLET_C
+        if (limit_c := number(_WARMEST_WATER_C, (application, climate)))
+        >= _RATED_SINK_C[application]
+    ]
+    return list(ratings), max(limits_c, default=None)

@@ -86,6 +86,14 @@ def test_beyond_its_range_it_follows_the_cycle_and_says_so(solve):
     assert beyond.heat_w == pytest.approx(inside.heat_w, rel=0.05)
 
 
+def test_part_load_is_a_stated_assumption_and_no_extrapolation(examples):
+    settings = {"heat_pump.compressor.min_speed": 0.3}
+    machine = load_scenario(examples / "polynomial.toml", settings)[0].heat_pump.machine()
+    point = machine.solve(Conditions(speed=0.5))
+    assert not point.extrapolated
+    assert "efficiency is assumed to be the same" in point.notes[-1]
+
+
 def test_a_row_that_lacks_a_coefficient_is_refused(solve, examples, tmp_path):
     text = (examples / "compressor.csv").read_text().replace("55.6473", "")
     (tmp_path / "short.csv").write_text(text)

@@ -47,7 +47,7 @@ def test_held_out_keymark_points_are_predicted_better_than_by_carnot(data, examp
 
 def test_a_keymark_file_gives_its_points_at_the_standards_temperatures(data, heat_pump):
     ratings, *facts = heat_pump(kind="rating-points", file=data / NIBE).certificate()
-    assert facts == ["air", "R290", 65]
+    assert facts == ["air", "R290", 65, ()]
     read = {(r.source_c, r.sink_c, round(r.heat_w), round(r.cop, 2)) for r in ratings}
     # EN 14511, the average climate's point A, and the colder climate's limit, as the file has them.
     assert {(7, 55, 7020, 3.17), (-7, 52, 4570, 2.19), (-22, 35, 3630, 2.34)} < read
@@ -61,6 +61,15 @@ def test_models_that_differ_must_be_chosen_among(tmp_path, heat_pump):
         heat_pump(kind="rating-points", file=file).certificate()
     ratings = heat_pump(kind="rating-points", file=file, model="small").certificate().ratings
     assert [r[:3] for r in ratings] == [(7, 35, 5000), (-7, 52, 4500), (-10, 55, 4200)]
+
+
+def test_a_brochures_table_gives_rating_points_and_their_medium(tmp_path, heat_pump):
+    (file := tmp_path / "unit.csv").write_text(",B0/W35,B0/W55,B5/W65\nHeat,6,5,-\nCOP,4,2.5,-\n")
+    ratings, medium, *_ = heat_pump(kind="rating-points", file=file).certificate()
+    assert (ratings, medium) == ([(0, 35, 6000, 1500, 1), (0, 55, 5000, 2000, 1)], "brine")
+    file.write_text("source_in_c,sink_out_c,heat_kw,cop\n0,35,6,4\n0,55,5,2.5\n")
+    with pytest.raises(InputError, match=r"set heat_pump\.medium to one of: air, brine, water"):
+        heat_pump(kind="rating-points", file=file).certificate()
 
 
 def test_three_points_of_one_cycle_predict_it_far_beyond_them(rated, at):

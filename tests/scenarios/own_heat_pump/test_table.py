@@ -7,7 +7,9 @@ import pytest
 
 import heattwin
 from scenarios.performance import performance_map
+from twin.cycles.point import Conditions
 from twin.errors import InputError
+from twin.units import kelvin
 
 LONG = """source_in_c,sink_out_c,heat_kw,power_kw
 -7,35,6,2
@@ -33,6 +35,28 @@ LAYOUTS = {
     "-7,30,35,6,2\n7,30,35,8,1.6\n-7,47,55,5,2.5\n7,47,55,7.5,2.5\n",
     "blocks": "Heat (kW)\n,35,55\n-7,6,5\n7,8,7.5\n\nCOP\n,35,55\n-7,3,2\n7,5,3\n",
     "turned blocks": "Heat kW,-7,7\nW35,6,8\nW55,5,7.5\nPower kW,-7,7\nW35,2,1.6\nW55,2.5,2.5\n",
+    "sinks in °F": "Air °F,Heat 95°F,COP 95°F,Heat 131°F,COP 131°F\n19.4,6,3,5,2\n44.6,8,5,7.5,3\n",
+    "titled tables": "Heating at flow 35 °C\nAir,Heat R32,COP\n-7,6,3\n7,8,5\n\n"
+    "W55\nAir,Heat R32,COP\n-7,5,2\n7,7.5,3\n",
+    "one maximum": LONG.replace("heat_kw", "Max. heat kW"),
+    "points down": "Condition,Heat kW,Power kW\nA-7/W35,6,2\nA7W35,8,1.6\nA-7 / W55,5,2.5\n"
+    "A7(6)/W47-55,7.5,2.5\nA35/W7,-,2.2\n",
+    "points across": ",Unit,A-7/W35,A7/W35,A-7/W55,A7/W55,A35/W18\n"
+    "Heating capacity,kW,6,8,5,7.5,-\nCooling capacity,kW,-,-,-,-,7\n"
+    "Power input,W,2000,1600,2500,2500,1800\nSound power,dB(A),55,55,57,57,56\n",
+    "points in names": "Weight,kg,95\nMax. power input,kW,3\n"
+    + "".join(f"Heat at A{a}/W{w},kW,{q}\nPower A{a}/W{w},kW,{p}\n" for a, w, q, p in POINTS),
+    "points beside merged names": "Heat,A-7/W35,6\n,A7/W35,8\n,A-7/W55,5\n,A7/W55,7.5\n"
+    "COP,A-7/W35,3\n,A7/W35,5\n,A-7/W55,2\n,A7/W55,3\n",
+    "points as sections": "".join(f"A{a}/W{w}\nHeat,{q}\nPower,{p}\n" for a, w, q, p in POINTS),
+}
+# The minimum is a quarter of the maximum at both points.
+LEVELS = {
+    "headers": "Air,Flow,Min heat,Max heat,Min COP,Max COP,Min Hz,Max Hz\n"
+    "-7,35,1.5,6,3.2,3,20,110\n7,35,2,8,6,5,20,90\n",
+    "groups": ",W35,,,\n,Min,,Max,\nAir,Heat,COP,Heat,COP\n-7,1.5,3.2,6,3\n7,2,6,8,5\n",
+    "rows": "Air,Load,Heat W35,COP W35\n-7,Max,6,3\n,Min,1.5,3.2\n7,Max,8,5\n,Min,2,6\n",
+    "points": ",A-7/W35,,A7/W35,\n,min,max,min,max\nHeat,1.5,6,2,8\nCOP,3.2,3,6,5\n",
 }
 
 
@@ -65,6 +89,54 @@ def test_each_layout_gives_the_same_points(table, at, layout):
         point = at(machine, source_c, sink_c)
         expected = heat_kw * 1e3, power_kw * 1e3
         assert (point.heat_w, point.power_w) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("layout", LEVELS)
+def test_minimum_and_maximum_figures_are_the_ends_of_the_speed_range(table, at, layout):
+    machine = table(LEVELS[layout]).machine()
+    assert machine.grid.speed[0] == 0.25
+    for source_c, speed, heat_w, cop in [(-7, 0.25, 1500, 3.2), (7, 0.25, 2000, 6), (7, 1, 8e3, 5)]:
+        point = at(machine, source_c, 35, speed)
+        assert (point.heat_w, point.cop, point.extrapolated) == pytest.approx((heat_w, cop, False))
+
+
+def test_levels_without_a_power_take_the_nominal_cop_and_say_so(table, at):
+    text = "Point,Heat min,Heat,Heat max,Power\nA-7/W35,1.5,3,6,1\nA7/W35,2,4,8,0.8\n"
+    machine = table(text).machine()
+    for speed, heat_w in [(0.25, 2000), (0.5, 4000), (1, 8000)]:
+        point = at(machine, 7, 35, speed)
+        assert (point.heat_w, point.cop) == pytest.approx((heat_w, 5))
+    assert "the minimum and the maximum heat have no power or COP" in point.notes[0]
+    assert 'kind = "rating-points"' in point.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "refused", "fitting"),
+    [
+        (LONG.replace("source_in_c", "Brine inlet"), {}, "air", "borehole"),
+        (LONG.replace("source_in_c", "Outdoor"), {}, "borehole", "constant"),
+        (LONG.replace("source_in_c", "Outdoor"), {"medium": "brine"}, "air", "borehole"),
+        ("Point,Heat,COP\nB0/W35,6,4\nW10/W35,8,5\n", {}, "air", "constant"),
+        (LAYOUTS["turned blocks"].replace(",-7,7", ",A-7,A7"), {}, "borehole", "air"),
+    ],
+)
+def test_a_table_is_refused_on_another_source_than_its_own(table, text, keys, refused, fitting):
+    table(text, **keys).check_source(fitting)
+    with pytest.raises(InputError, match=f'source.kind is "{refused}", but the heat pump takes'):
+        table(text, **keys).check_source(refused)
+
+
+def test_the_map_is_within_half_a_percent_of_the_table_also_beyond_it(examples, heat_pump):
+    settings = heat_pump(kind="table", file=examples / "datasheet.csv")
+    machine, performance = settings.machine(), performance_map(settings)
+    # The table's sharpest corners are those of a warm source and its coldest sink.
+    random = np.random.default_rng(0)
+    for lowest, highest in [([-15, 10, 0.25], [45, 50, 1]), ([20, 15, 0.25], [45, 24, 1])]:
+        for source_c, inlet_c, speed in random.uniform(lowest, highest, (400, 3)):
+            mapped = performance.at(source_c, inlet_c, speed)
+            solved = machine.solve(Conditions(kelvin(source_c), None, kelvin(inlet_c), speed=speed))
+            expected = solved.heat_w / 1e3, solved.power_w / 1e3
+            assert (mapped.heat_kw, mapped.power_kw) == pytest.approx(expected, rel=0.005)
 
 
 def test_a_workbook_is_read_as_its_text_is(tmp_path, heat_pump, at):
@@ -111,11 +183,18 @@ def test_between_points_it_is_linear_and_beyond_them_it_says_so(table, at):
     middle = at(machine, 0, 45)
     assert (middle.heat_w, middle.power_w) == pytest.approx((6625, 2150))
     assert not middle.extrapolated
-    for beyond in [(-12, 35), (15, 35), (0, 28), (0, 45, 0.5)]:
+    for beyond in [(-12, 35), (15, 35), (0, 28)]:
         assert at(machine, *beyond).extrapolated
         assert not at(machine, *beyond).exceeded()
     assert at(machine, -12, 35).heat_w < 6000
     assert at(machine, -12, 35).cop < 3 < 5 < at(machine, 7, 28).cop
+
+
+def test_part_load_on_one_speed_is_a_stated_assumption_and_below_several_extrapolation(table, at):
+    half = at(table(LONG, min_speed=0.5).machine(), 7, 35, 0.5)
+    assert (half.heat_w, half.cop, half.extrapolated) == pytest.approx((4000, 5, False))
+    assert "the COP is assumed to be the same" in half.notes[-1]
+    assert at(table(LEVELS["rows"], min_speed=0.1).machine(), 7, 35, 0.2).extrapolated
 
 
 @pytest.mark.parametrize(
@@ -151,6 +230,14 @@ def test_a_missing_row_between_others_is_no_gap(table, at):
         ("air,flow,heat,power,cop\n7,35,8,1.6,4\n-7,35,6,2,3\n", "line 2: .*its COP is 4"),
         ("air,heat,power\n7,8,1.6\n-7,6,2\n", "nothing gives the flow temperature"),
         ("a,b,c\n7,8,1.6\n-7,6,2\n", "no header that names the heat"),
+        ("Air,Heat R32,COP\n7,8,5\n-7,6,3\n", "nothing gives the flow temperature"),
+        ("Heat W35\n,40,80\n-7,3,5\nCOP W35\n,40,80\n-7,3,2.8\n", "line 2: .*one flow temperature"),
+        ("Point,Heat,COP\nA7/W35,8,5\nA2 35,7,4\n", 'line 3: "A2 35" has no point'),
+        (",A7/W35,A2 35\nHeat,8,7\nCOP,5,4\n", "line 2: column 3 has no point"),
+        ("Heat A7/W35,8\nCOP A7/W35,5\nHeat A2/W35,7x\n", 'line 3: "7x" .* not a number'),
+        ("Heat A7/W35,5,8\nCOP A7/W35,5,4.9\n", "line 1: .*given twice.*keep one model"),
+        ("Point,Heat,COP\nA7/W35,8,5\nB0/W35,7,4\n", "line 3: .*brine, but .* it is air"),
+        ("Point,Min heat,Max heat,COP\nA7/W35,8,2,5\n", "line 2: .*are they swapped"),
     ],
 )
 def test_a_faulty_table_is_refused_with_its_place(table, text, message):

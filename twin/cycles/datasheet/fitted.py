@@ -7,7 +7,7 @@ import numpy as np
 
 from twin.cycles.axes import refined, speed_axis
 from twin.cycles.datasheet.fit import Hardware, fit
-from twin.cycles.datasheet.rating import Range, Rating, asked, nominal
+from twin.cycles.datasheet.rating import COLDEST_INLET_C, Range, Rating, asked, nominal
 from twin.cycles.point import Conditions, MapGrid, OperatingPoint
 from twin.errors import OutsideEnvelope
 from twin.units import celsius, kelvin
@@ -15,7 +15,6 @@ from twin.units import celsius, kelvin
 _NEAR_K, _NEAR_SPEED = 2.5, 0.05
 """A point this close to the range of the ratings is not called extrapolated."""
 _STEP_K, _SPEED_STEP = 2.5, 0.075
-_COLDEST_INLET_C = 10.0
 _WARMEST_SOURCE_C = {"air": 37.0, "brine": 22.0, "water": 22.0}
 _FROST_FADES_C = (2.0, 3.25, 4.5, 5.75, 7.0)
 """The map is dense here, and meets the corners of the frost loss."""
@@ -30,7 +29,9 @@ class FittedMachine:
     the speed of the least demanding point.
     """
 
-    def __init__(self, hardware: Hardware, ratings: list[Rating], allowed: Range) -> None:
+    def __init__(
+        self, hardware: Hardware, ratings: list[Rating], allowed: Range, notes: tuple[str, ...] = ()
+    ) -> None:
         one_speed = allowed.lowest_speed == 1
         self._hardware, self._fitted = hardware, fit(hardware, ratings, one_speed)
         swept_m3_s, power_w = hardware.needs(self._fitted, ratings)
@@ -39,8 +40,8 @@ class FittedMachine:
         lowest_speed = max(math.floor(self._slowest_rated * 100) / 100, _LOWEST_SPEED)
         self._allowed = replace(allowed, lowest_speed=allowed.lowest_speed or lowest_speed)
         self._nominal = nominal(ratings)
-        self._sources_c = min(r.source_c for r in ratings), max(r.source_c for r in ratings)
-        self._sinks_c = min(r.sink_c for r in ratings), max(r.sink_c for r in ratings)
+        self._sources_c = {rating.source_c for rating in ratings}
+        self._sinks_c = {rating.sink_c for rating in ratings}
         self._cycle = hardware.cycle(self._fitted, full_m3_s, self._grid())
 
         misses = abs(power_w / [rating.power_w for rating in ratings] - 1)
@@ -53,9 +54,9 @@ class FittedMachine:
             "fit_worst_percent": 100 * self.worst_miss,
             "min_speed": self._allowed.lowest_speed,
         }
-        self._notes: tuple[str, ...] = ()
+        self._notes = notes
         if self.worst_miss > _POOR_FIT:
-            self._notes = (
+            self._notes += (
                 f"the fitted cycle misses the rating point at {self.worst.source_c:g} °C and "
                 f"{self.worst.sink_c:g} °C by {self.worst_miss:.0%}",
             )
@@ -82,8 +83,8 @@ class FittedMachine:
         else:
             raise OutsideEnvelope("sink_temperature", f"no inlet gives an outlet of {sink_c:g} °C")
         covered = (
-            self._sources_c[0] - _NEAR_K <= source_c <= self._sources_c[1] + _NEAR_K
-            and self._sinks_c[0] - _NEAR_K <= out_c <= self._sinks_c[1] + _NEAR_K
+            min(self._sources_c) - _NEAR_K <= source_c <= max(self._sources_c) + _NEAR_K
+            and min(self._sinks_c) - _NEAR_K <= out_c <= max(self._sinks_c) + _NEAR_K
             and speed >= self._slowest_rated - _NEAR_SPEED
         )
         shown = ("evaporating_c", "condensing_c", "source_in_c", "sink_in_c")
@@ -101,10 +102,10 @@ class FittedMachine:
 
     def _grid(self) -> MapGrid:
         allowed = self._allowed
-        warmest_c = max(_WARMEST_SOURCE_C[self._hardware.medium], self._sources_c[1] + 5)
+        warmest_c = max(_WARMEST_SOURCE_C[self._hardware.medium], max(self._sources_c) + 5)
         frost_c = _FROST_FADES_C if self._hardware.medium == "air" else ()
         return MapGrid(
             refined([allowed.coldest_source_c, warmest_c, *frost_c], _STEP_K),
-            refined([_COLDEST_INLET_C, allowed.warmest_sink_c], _STEP_K),
+            refined([COLDEST_INLET_C, allowed.warmest_sink_c], _STEP_K),
             speed_axis(allowed.lowest_speed, _SPEED_STEP),
         )

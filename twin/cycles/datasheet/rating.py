@@ -12,6 +12,8 @@ Medium: TypeAlias = Literal["air", "brine", "water"]
 
 RATED_RISE_K = 5.0
 """EN 14511 warms the water from 30 to 35 °C."""
+COLDEST_INLET_C = 10.0
+"""A map reaches down to the cold water of a hot-water tank."""
 _LEAST_COP, _LEAST_HEAT_W = 0.5, 50.0
 
 
@@ -46,6 +48,11 @@ def impossible(rating: Rating) -> str | None:
             "Are heat and power swapped, or in different units?"
         )
     return None
+
+
+def unrated_part_load(kept: str) -> str:
+    """For a machine that modulates on data of one speed. It is said once, not counted by hours."""
+    return f"the data are for one speed; below it (min_speed) the {kept} is assumed to be the same"
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,21 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import product
+from functools import cached_property
+from itertools import pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 
 from twin.cycles.axes import refined
-from twin.cycles.datasheet.rating import Range, Rating, asked, nominal
+from twin.cycles.datasheet.rating import (
+    COLDEST_INLET_C,
+    Range,
+    Rating,
+    asked,
+    nominal,
+    unrated_part_load,
+)
 from twin.cycles.point import Conditions, Limit, MapGrid, OperatingPoint
 from twin.units import Floats, kelvin
 
@@ -18,10 +27,31 @@ _LEAST_LIFT_K = 20.0
 """Assumed: the lift levels off smoothly at this, since a valve needs a pressure difference."""
 _HEAT_PER_K = 0.03
 """Assumed: the share of its heat that a compressor loses per kelvin of a colder source."""
-_COLDEST_INLET_C = 10.0
-_SOURCE_STEP_K, _SINK_STEP_K, _SPEED_STEP = 2.0, 1.0, 0.2
+_WARMER_SOURCE_K = 15.0
+"""The map reaches this far past the table, so that it goes on as `solve` does."""
+_SOURCE_STEP_K, _SINK_STEP_K, _SPEED_STEP = 2.0, 1.0, 0.1
+_FINEST_SINK_STEP_K, _FINEST_SPEED_STEP = 0.25, 0.025
+_CORNER_ERROR = 0.005
+"""The share by which the map may cut a corner of the table."""
 _ROUNDING = 1e-6
+_TRACE = 0.01
+"""Of a kelvin beyond the table, or of a guessed node's weight: too little to be extrapolation."""
 _FAR_K = 1e3
+
+
+class _Output(NamedTuple):
+    heat_w: float
+    power_w: float
+    guessed: float
+    """1 beyond the table's points, 0 among them."""
+
+
+class _Line(NamedTuple):
+    """An `_Output` for each of the table's sinks."""
+
+    heat_w: Floats
+    power_w: Floats
+    guessed: Floats
 
 
 class TableMachine:
@@ -32,47 +62,57 @@ class TableMachine:
     ) -> None:
         self._allowed, self._water_w_k, self._notes = allowed, water_w_k, tuple(notes)
         self._nominal = nominal(ratings)
-        self._sources = sorted({rating.source_c for rating in ratings})
-        self._sinks = sorted({rating.sink_c for rating in ratings})
+        self._sources_c = sorted({rating.source_c for rating in ratings})
+        self._sinks_c = sorted({rating.sink_c for rating in ratings})
         self._speeds = sorted({rating.speed for rating in ratings if rating.heat_w > 0})
         self._layers = [
-            _Layer([r for r in ratings if r.speed == speed], self._sources, self._sinks)
+            _Layer([r for r in ratings if r.speed == speed], self._sources_c, self._sinks_c)
             for speed in self._speeds
         ]
+        self._largest_rise_k = max(rating.heat_w for rating in ratings) / water_w_k
+        if len(self._speeds) == 1 and allowed.lowest_speed < 1:
+            self._notes += (unrated_part_load("COP"),)
 
-    @property
+    @cached_property
     def grid(self) -> MapGrid:
-        allowed = self._allowed
-        # Past the table's warm end too, so that the map goes on as `solve` does.
-        sources = [allowed.coldest_source_c, *self._sources, self._sources[-1] + 15]
-        coldest_c = min(_COLDEST_INLET_C, self._sinks[0] - 10)
+        """The table has a corner at each of its outlets, but a map's axis is the inlet.
+
+        So the corners lie askew in the map, whose steps must be short wherever they pass.
+        """
+        allowed, rise_k = self._allowed, self._largest_rise_k
+        warmest_c = self._sources_c[-1] + _WARMER_SOURCE_K
+        # A chord of length h misses a corner by up to h / 4 times the change of the slope.
+        step_k = 4 * _CORNER_ERROR / max(self._sharpest_corner(), _ROUNDING)
+        step_k = min(max(step_k, _FINEST_SINK_STEP_K), _SINK_STEP_K)
+        coldest_c = min(COLDEST_INLET_C, self._sinks_c[0] - 10)
+        inlets_c = {*refined([coldest_c, allowed.warmest_sink_c], _SINK_STEP_K)}
+        for low_c, high_c in pairwise(sorted(inlets_c)):
+            if any(low_c < sink_c < high_c + rise_k for sink_c in self._sinks_c):
+                inlets_c.update(refined([low_c, high_c], step_k))
+        speed_step = min(max(step_k / rise_k, _FINEST_SPEED_STEP), _SPEED_STEP)
         return MapGrid(
-            refined(sources, _SOURCE_STEP_K),
-            refined([coldest_c, allowed.warmest_sink_c], _SINK_STEP_K),
-            refined([allowed.lowest_speed, *self._speeds], _SPEED_STEP),
+            refined([allowed.coldest_source_c, *self._sources_c, warmest_c], _SOURCE_STEP_K),
+            tuple(sorted(inlets_c)),
+            refined([allowed.lowest_speed, *self._speeds], speed_step),
         )
 
     def solve(self, conditions: Conditions) -> OperatingPoint:
         source_c, sink_c, at_inlet, speed = asked(
             conditions, self._nominal, self._allowed.lowest_speed
         )
-        slower = min(speed / self._speeds[0], 1.0)
-        layers = [(self._layers[k], weight) for k, weight in _bracket(self._speeds, speed)]
-
-        def at(outlet_c: float) -> Floats:
-            return np.asarray(
-                sum(weight * layer.at(source_c, outlet_c) for layer, weight in layers)
-            )
-
+        by_sink = self._by_sink(source_c, speed)
         out_c = sink_c
-        for _ in range(30 if at_inlet else 0):
-            before_c, out_c = out_c, sink_c + slower * at(out_c)[0] / self._water_w_k
-            if abs(out_c - before_c) < _ROUNDING:
-                break
-        heat_w, power_w, guessed = at(out_c).tolist()
-        heat_w, power_w = slower * heat_w, slower * power_w
-        gap_k = min(layer.gap_distance_k(source_c, out_c) for layer, _ in layers)
+        if at_inlet:
+            # Between two outlets the heat is linear in the outlet, and so in the inlet.
+            rises_k = by_sink.heat_w * _heat_left(self._sources_c[0] - source_c) / self._water_w_k
+            out_c += float(np.interp(sink_c, self._sinks_c - rises_k, rises_k))
+        heat_w, power_w, guessed = self._at(by_sink, source_c, out_c)
+        gap_k = min(
+            self._layers[layer].gap_distance_k(source_c, out_c)
+            for layer, _ in _bracket(self._speeds, speed)
+        )
         gap = Limit(gap_k, f"the table has a gap at {source_c:g} °C and {out_c:.1f} °C")
+        too_slow = len(self._speeds) > 1 and speed < self._speeds[0]
         return OperatingPoint(
             heat_w=heat_w,
             power_w=power_w,
@@ -83,68 +123,96 @@ class TableMachine:
             superheat_k=0.0,
             mass_flow_kg_s=0.0,
             sink_out_k=kelvin(out_c),
-            extrapolated=guessed > 0.01 or slower < 1,
+            extrapolated=guessed > _TRACE or too_slow,
             limits=self._allowed.limits(source_c, out_c) | {"table_gap": gap},
             details={"source_in_c": source_c, "sink_in_c": out_c - heat_w / self._water_w_k},
             notes=self._notes,
         )
 
+    def _by_sink(self, source_c: float, speed: float) -> _Line:
+        """At the nearest source of the table. Below its speeds, the COP is that of the lowest."""
+        corners = product(_bracket(self._speeds, speed), _bracket(self._sources_c, source_c))
+        blended = sum(a * b * self._layers[layer].outputs[i] for (layer, a), (i, b) in corners)
+        heat_w, power_w, guessed = np.transpose(blended)
+        slower = min(speed / self._speeds[0], 1.0)
+        return _Line(slower * heat_w, slower * power_w, guessed)
+
+    def _at(self, by_sink: _Line, source_c: float, sink_c: float) -> _Output:
+        inside = _Output(*(float(np.interp(sink_c, self._sinks_c, each)) for each in by_sink))
+        edge = Rating(
+            min(max(source_c, self._sources_c[0]), self._sources_c[-1]),
+            min(max(sink_c, self._sinks_c[0]), self._sinks_c[-1]),
+            inside.heat_w,
+            inside.power_w,
+        )
+        if abs(edge.source_c - source_c) + abs(edge.sink_c - sink_c) < _TRACE:
+            return inside
+        return _moved(edge, source_c, sink_c)
+
+    def _sharpest_corner(self) -> float:
+        """The largest change in the slope of heat or power against the sink, as a share per K."""
+        sharpest, step_k = 0.0, 0.1
+        sources_c = [*self._sources_c, self._sources_c[-1] + _WARMER_SOURCE_K]
+        for source_c, speed in product(sources_c, self._speeds):
+            by_sink = self._by_sink(source_c, speed)
+            for sink_c in self._sinks_c:
+                if sink_c < self._allowed.warmest_sink_c:
+                    near = (self._at(by_sink, source_c, sink_c + k) for k in (-step_k, 0, step_k))
+                    logs = np.log([(each.heat_w, each.power_w) for each in near])
+                    sharpest = max(sharpest, abs(np.diff(logs, 2, axis=0)).max() / step_k)
+        return sharpest
+
 
 class _Layer:
-    """The table at one speed, completed to a full grid of (heat, power, 1 where guessed)."""
+    """The table at one speed, completed to a full grid."""
 
-    def __init__(self, ratings: list[Rating], sources: list[float], sinks: list[float]) -> None:
-        self._sources, self._sinks = sources, sinks
+    def __init__(self, ratings: list[Rating], sources_c: list[float], sinks_c: list[float]) -> None:
         running = [rating for rating in ratings if rating.heat_w > 0]
-        values = np.full((len(sources), len(sinks), 3), np.nan)
-        gaps = np.zeros(values.shape[:2], dtype=bool)
+        outputs = np.full((len(sources_c), len(sinks_c), len(_Output._fields)), np.nan)
+        gaps = np.zeros((len(sources_c), len(sinks_c)), dtype=bool)
         for rating in ratings:
-            node = sources.index(rating.source_c), sinks.index(rating.sink_c)
+            node = sources_c.index(rating.source_c), sinks_c.index(rating.sink_c)
             gaps[node] = rating.heat_w == 0
-            values[node] = np.nan if gaps[node] else (rating.heat_w, rating.power_w, 0.0)
-        _fill_between(values, sources)
-        _fill_between(values.swapaxes(0, 1), sinks)
-        for i, j in np.argwhere(np.isnan(values[..., 0])):
-            source_c, sink_c = sources[i], sinks[j]
+            outputs[node] = np.nan if gaps[node] else _Output(rating.heat_w, rating.power_w, 0.0)
+        _fill_between(outputs, sources_c)
+        _fill_between(outputs.swapaxes(0, 1), sinks_c)
+        for i, j in np.argwhere(np.isnan(outputs).any(axis=-1)):
+            source_c, sink_c = sources_c[i], sinks_c[j]
             near = min(
                 running, key=lambda r: abs(r.source_c - source_c) + 2 * abs(r.sink_c - sink_c)
             )
-            values[i, j] = _moved(near, source_c, sink_c)
+            outputs[i, j] = _moved(near, source_c, sink_c)
             # A table that stops short of its cold, hot corner says that the machine does.
             gaps[i, j] |= not any(r.source_c <= source_c and r.sink_c >= sink_c for r in running)
-        self._values = values
+        self.outputs = outputs
+        """An `_Output` by source and sink."""
         # A gap reaches to the points around it.
-        across, up = np.array([-_FAR_K, *sources, _FAR_K]), np.array([-_FAR_K, *sinks, _FAR_K])
-        i, j = np.nonzero(gaps)
-        self._gaps = across[i], across[i + 2], up[j], up[j + 2]
-
-    def at(self, source_c: float, sink_c: float) -> Floats:
-        sources, sinks = self._sources, self._sinks
-        corners = product(_bracket(sources, source_c), _bracket(sinks, sink_c))
-        inside = np.asarray(sum(a * b * self._values[i, j] for (i, a), (j, b) in corners))
-        edge = min(max(source_c, sources[0]), sources[-1]), min(max(sink_c, sinks[0]), sinks[-1])
-        if abs(edge[0] - source_c) + abs(edge[1] - sink_c) < 0.01:
-            return inside
-        return _moved(Rating(*edge, inside[0], inside[1]), source_c, sink_c)
+        across, up = [-_FAR_K, *sources_c, _FAR_K], [-_FAR_K, *sinks_c, _FAR_K]
+        self._gaps = [(across[i], across[i + 2], up[j], up[j + 2]) for i, j in np.argwhere(gaps)]
 
     def gap_distance_k(self, source_c: float, sink_c: float) -> float:
         """Negative within a gap."""
-        left, right, low, high = self._gaps
-        across = np.maximum(left - source_c, source_c - right)
-        distances = np.maximum(across, np.maximum(low - sink_c, sink_c - high))
-        return float(distances.min(initial=_FAR_K))
+        distances_k = (
+            max(left - source_c, source_c - right, low - sink_c, sink_c - high)
+            for left, right, low, high in self._gaps
+        )
+        return min(distances_k, default=_FAR_K)
 
 
-def _moved(known: Rating, source_c: float, sink_c: float) -> Floats:
+def _moved(known: Rating, source_c: float, sink_c: float) -> _Output:
     """A point beyond the table: the same share of Carnot's COP, and never more heat."""
+    heat_w = known.heat_w * _heat_left(known.source_c - source_c)
+    cop = known.cop * _carnot(source_c, sink_c) / _carnot(known.source_c, known.sink_c)
+    return _Output(heat_w, heat_w / cop, 1.0)
 
-    def carnot(source_c: float, sink_c: float) -> float:
-        lift_k = max(sink_c - source_c + _EXCHANGERS_K, 0.0)
-        return kelvin(sink_c) / math.sqrt(math.hypot(lift_k**2, _LEAST_LIFT_K**2))
 
-    heat_w = known.heat_w * (1 - _HEAT_PER_K) ** max(known.source_c - source_c, 0.0)
-    cop = known.cop * carnot(source_c, sink_c) / carnot(known.source_c, known.sink_c)
-    return np.array([heat_w, heat_w / cop, 1.0])
+def _heat_left(colder_k: float) -> float:
+    return math.pow(1 - _HEAT_PER_K, max(colder_k, 0.0))
+
+
+def _carnot(source_c: float, sink_c: float) -> float:
+    lift_k = max(sink_c - source_c + _EXCHANGERS_K, 0.0)
+    return kelvin(sink_c) / math.sqrt(math.hypot(lift_k**2, _LEAST_LIFT_K**2))
 
 
 def _fill_between(values: Floats, nodes: list[float]) -> None:

@@ -1,0 +1,158 @@
+"""What the words of a datasheet say: a quantity, a temperature, a speed, a point such as A7/W35."""
+
+import re
+from typing import Literal, NamedTuple, TypeAlias
+
+from scenarios.readers.machines.sheet import WATTS, unit_in, words_of
+from twin.cycles.datasheet.rating import Medium
+from twin.units import ZERO_C_K
+
+Level: TypeAlias = Literal["minimum", "middle", "nominal", "maximum"]
+"""An inverter's speed, where a datasheet gives it no number."""
+
+QUANTITIES = ("heat", "power", "cop")
+LEVELS: dict[Level, str] = {
+    "minimum": r"\bmin(?:imum|imale?)?\b",
+    "middle": r"\bmid(?:dle)?\b|\bintermediate\b",
+    "nominal": r"\bnom(?:inale?)?\b|\brated\b|\bnenn",
+    "maximum": r"\bmax(?:imum|imale?)?\b",
+}
+
+_MEANINGS = {
+    "other": r"cool|kühl|kälte|\beer\b|scop|return|rücklauf|sink in|source out|wet|\bwb\b"
+    r"|current|rate\b|l/|m3|m³|kg|pressure|sound|extract|absorbed heat",
+    "cop": r"\bcop(?:d|h)?\b|leistungszahl",
+    "speed": r"speed|drehzahl|frequen|\bhz\b|\brp[sm]\b|\bplr\b|part.?load|load ratio|modulation",
+    "source": r"source|outdoor|outside|ambient|\bamb\b|\bair\b|brine|au(?:ss|ß)en|quelle|\bsole"
+    r"|\boat\b|\btj\b",
+    "sink": r"sink|flow|supply|leaving|outlet|water|vorlauf|\blwt\b",
+    "temperature": r"temp|^t\b|^tout\b",
+    "power": r"input|elec|consum|absorbed|aufnahme|\bp ?(?:el|e|i|in)\b",
+    "heat": r"heat(?! pump)|capacity|output|therm|heiz|wärme|\bq|\bp ?(?:dh|th|h)\b",
+    "bare power": r"power|\bp\b",
+}
+"""The first that matches holds."""
+_OTHER_END = {
+    "sink": r"inlet|entering|\bewt\b|eintritt|water in\b(?! ?[°º]| deg)",
+    "source": r"outlet|leaving|austritt|(?:brine|sole) (?:out|aus)\b",
+}
+"""A table is against the sink's outlet and the source's inlet; these are some kelvin off."""
+_MEDIA: dict[Medium, str] = {
+    "brine": r"brine|\bsole|^b ?[-+−–]? ?\d",
+    "water": r"(?:ground|source) ?water|^w ?\+? ?\d",
+    "air": r"outdoor|outside|ambient|\bamb\b|\bair\b|au(?:ss|ß)en|\boat\b|^a ?[-+−–]? ?\d",
+}
+
+_NUMBER = r"\d{1,3}(?:[.,]\d+)?"
+_SIGNED = rf"[-+−–]? ?{_NUMBER}"
+_TEMPERATURE = re.compile(rf"(?i)[abw]? ?({_SIGNED}) ?[°º]? ?([cfk])?")
+_POINT = re.compile(
+    rf"(?i)(?<![a-z\d])(?P<source>[abw] ?(?P<source_c>{_SIGNED}))(?: ?[°º]? ?c)?"
+    rf"(?: ?\({_SIGNED}\))?[ /|;,_-]*w ?(?:\d\d ?[-–/] ?)?(?P<sink_c>\d\d?)(?!\d)(?: ?[°º] ?c)?"
+)
+"""Also with a wet bulb and the water's inlet, as in A7(6)/W30-35."""
+_MARKED_SINK = re.compile(
+    rf"(?i)(?<![a-z])w ?(?P<w>\d\d)(?!\d)"
+    rf"|(?<![\d.,-])(?P<degrees>{_NUMBER}) ?[°º]? ?(?P<unit>[cf])\b"
+)
+_BARE_SINK = re.compile(r"(?<![\d.,@-])(?<!\b[Rr])([2-9]\d)(?![\d.,]| ?(?i:%|hz|rp))")
+"""Not the 32 of R32."""
+_SPEED = re.compile(rf"(?i)(?:@|speed) ?({_NUMBER})|({_NUMBER}) ?(?:%|hz|rps)")
+_WARMEST_C = 220
+_WARMEST_CHILLED_C = 25
+
+
+class Point(NamedTuple):
+    source_c: float
+    sink_c: float
+    medium: Medium | None
+
+    @property
+    def is_cooling(self) -> bool:
+        """As A35/W7 and A35/W18 are."""
+        return self.sink_c < min(self.source_c, _WARMEST_CHILLED_C)
+
+
+def meaning_of(label: str) -> str | None:
+    """One of `QUANTITIES`, an axis (source, sink, temperature or speed), or "other"."""
+    label = _POINT.sub(" ", label)
+    words = words_of(label)
+    found = [name for name, pattern in _MEANINGS.items() if re.search(pattern, words)]
+    if unit_in(label, WATTS) or _MARKED_SINK.search(label):  # "Heat at flow 35 °C" is heat.
+        found = [name for name in found if name not in ("source", "sink", "temperature", "speed")]
+    if found and found[0] in _OTHER_END and re.search(_OTHER_END[found[0]], words):
+        return "other"
+    return found[0].removeprefix("bare ") if found else None
+
+
+def power_unit_in(label: str) -> str | None:
+    return unit_in(_POINT.sub(" ", label), WATTS)
+
+
+def point_in(label: str) -> Point | None:
+    match = _POINT.search(label)
+    return match and Point(
+        _number(match["source_c"]), _number(match["sink_c"]), medium_in(match["source"])
+    )
+
+
+def medium_in(label: str) -> Medium | None:
+    """From the name of the source's axis, or from one of its cells, such as B0."""
+    return next((name for name, word in _MEDIA.items() if re.search(word, words_of(label))), None)
+
+
+def level_in(label: str) -> Level | None:
+    found = [name for name, word in LEVELS.items() if re.search(word, words_of(label))]
+    return found[0] if len(found) == 1 else None
+
+
+def speed_in(label: str) -> float | None:
+    match = _SPEED.search(_POINT.sub(" ", label).replace("_", " "))
+    return match and _number(match[1] or match[2])
+
+
+def marked_sink_c(label: str) -> float | None:
+    """As in W35, 35 °C or 95 °F."""
+    match = _MARKED_SINK.search(label.replace("_", " "))
+    return match and _celsius(_number(match["w"] or match["degrees"]), match["unit"] or "")
+
+
+def sink_c_in(label: str) -> float | None:
+    """In a quantity's header, where a bare 35 is the sink too."""
+    bare = _BARE_SINK.search(label.replace("_", " "))
+    return marked_sink_c(label) or (bare and _celsius(_number(bare[1]), label))
+
+
+def titled_sink_c(title: str) -> float | None:
+    """As in "Heating, W35" or "Flow temperature 55 °C", but not in "Room at 20 °C"."""
+    marks = list(_MARKED_SINK.finditer(_POINT.sub(" ", title)))
+    if len(marks) == 1 and (marks[0]["w"] or re.search(_MEANINGS["sink"], words_of(title))):
+        return marked_sink_c(marks[0][0])
+    return None
+
+
+def is_sink(cell: str) -> bool:
+    return bool(_MARKED_SINK.search(cell) or _BARE_SINK.fullmatch(cell))
+
+
+def temperature_c(cell: str, number: float | None, label: str = "") -> float | None:
+    """A cell such as -7, A-7, W35, 35 °C or 308.15, in the unit that it or its `label` has.
+
+    `number` is the cell's value, where it is a plain number.
+    """
+    if number is not None:
+        return _celsius(number, label)
+    match = _TEMPERATURE.fullmatch(cell)
+    return match and _celsius(_number(match[1]), f"{label} {match[2] or ''}")
+
+
+def _celsius(degrees: float, label: str) -> float:
+    if re.search(r"(?:\b|deg)f\b|fahrenheit", words_of(label)):
+        degrees = (degrees - 32) / 1.8
+    elif degrees > _WARMEST_C:
+        degrees -= ZERO_C_K
+    return round(degrees, 2)
+
+
+def _number(text: str) -> float:
+    return float(re.sub("[−–]", "-", text).replace(",", ".").replace(" ", ""))

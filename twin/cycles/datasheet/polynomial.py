@@ -1,0 +1,25 @@
+"""A single-stage cycle that says where it leaves its compressor's polynomials."""
+
+from dataclasses import dataclass, replace
+
+from twin.components.rated_compressor import PolynomialCompressor
+from twin.cycles.datasheet.rating import unrated_part_load
+from twin.cycles.point import Conditions, OperatingPoint
+from twin.cycles.single_stage import SingleStage
+
+
+@dataclass(frozen=True)
+class PolynomialCycle(SingleStage):
+    compressor: PolynomialCompressor
+
+    def solve(self, conditions: Conditions) -> OperatingPoint:
+        point = super().solve(conditions)
+        evaporating_k, condensing_k = (
+            self.fluid.saturated_at(pressure_pa, 1).temperature_k
+            for pressure_pa in (point.low_pa, point.high_pa)
+        )
+        notes = point.notes
+        if self.grid.speed[0] < 1:
+            notes += (unrated_part_load("compressor's efficiency"),)
+        covered = self.compressor.covers(evaporating_k, condensing_k)
+        return replace(point, extrapolated=not covered, notes=notes)
