@@ -15,7 +15,7 @@ from scenarios.readers.series import Kind, Series
 from scenarios.readers.zones import local_time, written
 from scenarios.schema.inputs import Prices, Source
 from twin.errors import InputError
-from twin.units import DAY_S, HOUR_S
+from twin.units import DAY_S, HOUR_S, Floats
 
 _PLOT_WIDTH, _PLOT_HEIGHT = 64, 7
 
@@ -85,8 +85,8 @@ def describe(series: Series) -> dict[str, Any]:
     }
 
 
-def _shown(series: Series) -> tuple[np.ndarray, str]:
-    if series.unit.offset:
+def _shown(series: Series) -> tuple[Floats, str]:
+    if series.kind == "weather":
         return series.converted, "C"
     return series.values, series.unit.name
 
@@ -94,7 +94,7 @@ def _shown(series: Series) -> tuple[np.ndarray, str]:
 def print_inspection(series: Series) -> None:
     facts = describe(series)
     unit = facts["unit"] + (" per interval" if series.unit.per_interval else "")
-    if series.unit.offset:
+    if facts["unit"] != series.unit.name:
         unit += f", converted from {series.unit.name}"
     lengths_s, counts = np.unique(series.end_s - series.start_s, return_counts=True)
     steps = [f"{n} of {length_s} s" for length_s, n in zip(lengths_s, counts, strict=True)]

@@ -1,11 +1,11 @@
 """All that acts on a plant from outside, from files or synthetic, on one grid of quarter hours."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from scenarios.inputs.grid import Grid, choose_grid
+from scenarios.inputs.idle import idle_settings
 from scenarios.inputs.laying import Input
 from scenarios.inputs.pricing import build_tariff
 from scenarios.inputs.synthetic import synthetic_draws, synthetic_weather
@@ -51,7 +51,7 @@ def load_inputs(
         if source.file is not None
     ]
     warnings = [warning for each in read for warning in each.series.warnings]
-    warnings += _idle_settings(sources, tariff)
+    warnings += idle_settings({table: source for table, (_, source) in sources.items()}, tariff)
     grid = choose_grid(simulation, {each.table: each.series for each in read if each.dated})
     files = {each.table: each.lay(grid, warnings) for each in read}
 
@@ -97,28 +97,6 @@ def load_inputs(
         draws_l_s=draws_l_s,
     )
     return Inputs(profiles, billing, described, tuple(warnings))
-
-
-def _idle_settings(
-    sources: Mapping[str, tuple[Kind, Source]], tariff: tariff_schema.Tariff
-) -> Iterator[str]:
-    """Warnings for settings that have nothing to act on."""
-    for table, (_, source) in sources.items():
-        of_files = {*Source.model_fields, "area", "latitude_deg", "longitude_deg"}
-        if isinstance(source, Demand) and not source.given:
-            of_files.add("scale")
-        idle = [
-            f"{table}.{key}"
-            for key, field in type(source).model_fields.items()
-            if key in of_files and getattr(source, key) != field.default
-        ]
-        if idle and source.file is None:
-            yield f"{table}.file is not set, so this run does not use {', '.join(idle)}"
-    if tariff.other_load.file and not (tariff.peak_per_kw or tariff.capacity_steps):
-        yield (
-            "tariff.other_load does not change the bill: it only counts towards "
-            "tariff.peak_per_kw and tariff.capacity_steps, and neither is set"
-        )
 
 
 def _read(table: str, kind: Kind, source: Source, timezone: str) -> Input:

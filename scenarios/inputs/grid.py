@@ -10,8 +10,17 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.inputs.resample import next_quarter_s
 from scenarios.readers.series import Series
-from scenarios.readers.zones import Seconds, local_time, to_local, to_utc, written
+from scenarios.readers.zones import (
+    YEARS,
+    Seconds,
+    local_time,
+    standard_offset_s,
+    to_local,
+    to_utc,
+    written,
+)
 from scenarios.schema.inputs import WEEKDAYS, clock_s
 from scenarios.schema.simulation import Simulation
 from twin.errors import InputError, SettingError
@@ -20,7 +29,6 @@ from twin.units import DAY_S, Floats
 
 DEFAULT_START = date(2025, 1, 1)
 DEFAULT_DAYS = 365
-_YEARS = range(1900, 2201)
 _THURSDAY = 3  # 1 January 1970.
 
 
@@ -40,6 +48,11 @@ class Grid:
     @cached_property
     def local_s(self) -> Seconds:
         return to_local(self.utc_s, self.zone)
+
+    @property
+    def standard_offset_s(self) -> int:
+        """The zone's offset from UTC without summer time."""
+        return standard_offset_s(self.zone, local_time(self.start_s, self.zone).year)
 
     def during(self, start: str, end: str) -> NDArray[np.bool_]:
         """Between two clock times; across midnight if the end is not after the start."""
@@ -65,12 +78,12 @@ class Grid:
 
 
 def midnight_s(day: date, zone: ZoneInfo, key: str) -> int:
-    if day.year not in _YEARS:
-        raise SettingError(key, f"is {day}; it must be in the years {_YEARS[0]} to {_YEARS[-1]}")
-    return _round_up(int(datetime.combine(day, time(), zone).timestamp()))
+    if day.year not in YEARS:
+        raise SettingError(key, f"is {day}; it must be in the years {YEARS[0]} to {YEARS[-1]}")
+    return next_quarter_s(int(datetime.combine(day, time(), zone).timestamp()))
 
 
-def span_of(series: Series, zone: ZoneInfo) -> str:
+def _span_of(series: Series, zone: ZoneInfo) -> str:
     return f"{written(series.start_s[0], zone)} to {written(series.end_s[-1], zone)}"
 
 
@@ -82,11 +95,11 @@ def choose_grid(simulation: Simulation, dated: Mapping[str, Series]) -> Grid:
         return Grid(start_s, _days_later(start_s, simulation.days or DEFAULT_DAYS, zone), zone)
 
     def covers(table: str) -> str:
-        return f"{dated[table].name} ({table}) covers {span_of(dated[table], zone)}"
+        return f"{dated[table].name} ({table}) covers {_span_of(dated[table], zone)}"
 
     latest = max(dated, key=lambda table: dated[table].start_s[0])
     earliest = min(dated, key=lambda table: dated[table].end_s[-1])
-    first_s = _round_up(int(dated[latest].start_s[0]))
+    first_s = next_quarter_s(dated[latest].start_s[0])
     last_s = int(dated[earliest].end_s[-1]) // INTERVAL_S * INTERVAL_S
     if first_s >= last_s:
         if latest == earliest:
@@ -118,13 +131,9 @@ def choose_grid(simulation: Simulation, dated: Mapping[str, Series]) -> Grid:
     return Grid(start_s, end_s, zone)
 
 
-def _round_up(moment_s: int) -> int:
-    return -(-moment_s // INTERVAL_S) * INTERVAL_S
-
-
 def _days_later(start_s: int, days: float, zone: ZoneInfo) -> int:
     """Whole days are the local calendar's, of 23 to 25 hours."""
     whole = math.floor(days)
     end = local_time(start_s, zone) + timedelta(days=whole)
     end_s = int(end.timestamp()) if whole else start_s
-    return max(_round_up(end_s + round((days - whole) * DAY_S)), start_s + INTERVAL_S)
+    return max(next_quarter_s(end_s + round((days - whole) * DAY_S)), start_s + INTERVAL_S)

@@ -6,9 +6,17 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from scenarios.inputs.grid import Grid, midnight_s
-from scenarios.inputs.resample import SHORT_GAP_S, fill_gaps, quarter_means
+from scenarios.inputs.resample import SHORT_GAP_S, fill_gaps, next_quarter_s, quarter_means
 from scenarios.readers.series import YEARS_S, Series
-from scenarios.readers.zones import Seconds, local_time, standard_offset_s, to_local, written
+from scenarios.readers.zones import (
+    LEAP_YEAR,
+    PLAIN_YEAR,
+    YEARS,
+    Seconds,
+    local_time,
+    to_local,
+    written,
+)
 from scenarios.schema.inputs import Source
 from twin.errors import InputError
 from twin.profiles import INTERVAL_S
@@ -21,12 +29,12 @@ def same_dates(grid: Grid, first_s: int, last_s: int) -> Seconds:
     29 February takes the 28th where the span has none. A date that is not in the span gets a
     time before it.
     """
-    offset_s = standard_offset_s(grid.zone, local_time(grid.start_s, grid.zone).year)
+    offset_s = grid.standard_offset_s
     day, time_s = np.divmod(grid.utc_s + offset_s, DAY_S)
     days = np.arange(day[0], day[-1] + 1).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     found_s = np.full(len(grid), first_s - INTERVAL_S)
-    for year in range(local_time(first_s - DAY_S, grid.zone).year, 2202):
+    for year in range(local_time(first_s - DAY_S, grid.zone).year, YEARS.stop + 1):
         month = np.datetime64(f"{year}-01") + months.astype(np.int64) % 12
         dates = np.minimum(month + (days - months), (month + 1).astype("datetime64[D]") - 1)
         moment_s = dates.astype(np.int64)[day - day[0]] * DAY_S + time_s - offset_s
@@ -45,7 +53,7 @@ def _day(start_s: int, zone: ZoneInfo) -> str:
 
 def _whole_year(series: Series, warnings: list[str]) -> Series:
     """Let the last value hold to the end of a year that is no more than a short gap too short."""
-    first = np.datetime64(-(-int(series.start_s[0]) // INTERVAL_S) * INTERVAL_S, "s")
+    first = np.datetime64(next_quarter_s(series.start_s[0]), "s")
     month = first.astype("datetime64[M]")
     end_s = int((month + 12 + (first - month)).astype(np.int64))
     if not 0 < (lacking_s := end_s - series.end_s[-1]) <= SHORT_GAP_S:
@@ -107,9 +115,9 @@ class Input:
         if day is not None:
             first_s = midnight_s(day, grid.zone, f"{self.table}.first_day")
         elif length_s in YEARS_S:
-            year = 2025 if length_s == YEARS_S[0] else 2024
+            year = PLAIN_YEAR if length_s == 365 * DAY_S else LEAP_YEAR
             first_s = int(np.datetime64(f"{year}-01-01", "s").astype(np.int64))
-            first_s -= standard_offset_s(grid.zone, local_time(grid.start_s, grid.zone).year)
+            first_s -= grid.standard_offset_s
         else:
             first_s = midnight_s(local_time(grid.start_s, grid.zone).date(), grid.zone, "start")
         how = f"from {_day(first_s, grid.zone)}"
@@ -146,7 +154,7 @@ class Laid:
     @property
     def _short_method(self) -> str:
         # A line between two draws would be a tap left running.
-        return "zero" if self.table == "draws" else "interpolate"
+        return "zero" if self.series.kind == "draws" else "interpolate"
 
     def means(self, values: Floats | None = None, lag_s: int = 0) -> Floats:
         """Means over the run's quarter hours of the series, or of another value for each row."""

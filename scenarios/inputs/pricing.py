@@ -1,11 +1,13 @@
 """Composing the tariff of a run from its parts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.inputs.grid import Grid
 from scenarios.inputs.laying import Laid
+from scenarios.readers.plausible import DEAREST_EUR_PER_KWH, HIGHEST_CO2_KG_PER_KWH
 from scenarios.readers.units import PER_EURO, may_be_in
 from scenarios.schema import tariff as schema
 from scenarios.schema.inputs import clock_s
@@ -17,43 +19,31 @@ from twin.units import HOUR_S, Floats
 _PRESET_BASE_PER_KWH = 0.020
 _PRESET_PEAK_PER_KWH = {"flat": 0.020, "peak-30": 0.030, "peak-40": 0.040, "peak-60": 0.060}
 _PRESET_PEAKS = (("07:00", "09:30"), ("17:00", "19:30"))
-_DEAREST_EUR_PER_KWH = 1.5
+_LOWEST_VAT_PERCENT = 2
+_RATE_DOUBT = 2
+"""An exchange rate this many times above or below the currencies' rough sizes draws a warning."""
+
+
+class _EnergyPrice(NamedTuple):
+    per_kwh: Floats
+    currency: str
+    described: str
 
 
 def build_tariff(
     settings: schema.Tariff, grid: Grid, files: Mapping[str, Laid], warnings: list[str]
 ) -> tuple[Tariff, str]:
     """The tariff, and a line that describes its energy price."""
-    energy, currency, described = _energy_price(settings, grid, files.get("prices"))
-    rate = settings.exchange_rate
-    if settings.currency not in (None, currency):
-        if rate is not None:
-            described += f", at {rate:g} {settings.currency} per {currency}"
-            energy, currency = energy * rate, str(settings.currency)
-        elif "prices" not in files or _has_charges(settings):
-            raise SettingError(
-                "tariff.currency",
-                f"is {settings.currency}, but the energy price is in {currency}: {described}. "
-                f"Set tariff.exchange_rate to the {settings.currency} that one {currency} costs",
-            )
-        else:
-            warnings.append(
-                f"the bill is in {currency}, as the price file is; for one in "
-                f"{settings.currency} (tariff.currency), set tariff.exchange_rate"
-            )
-    elif rate is not None:
-        warnings.append(f"tariff.exchange_rate is not used: the prices are in {currency} already")
-    _warn_of_cents(settings, currency, warnings)
-    if settings.vat_percent and "prices" in files and files["prices"].series.includes_vat:
-        energy = energy / (1 + settings.vat_percent / 100)
+    prices, vat = files.get("prices"), settings.vat_percent / 100
+    energy = _in_bill_currency(_energy_price(settings, grid, prices), settings, prices, warnings)
+    warnings.extend(_implausible_amounts(settings, energy.currency))
+    per_kwh, described = {"energy": energy.per_kwh}, energy.described
+    if prices and prices.series.includes_vat:
+        per_kwh["energy"] = energy.per_kwh / (1 + vat)
         described += ", VAT included"
-
-    per_kwh = {"energy": energy}
-    for name, amount in (
-        ("markup", settings.markup_per_kwh),
-        ("grid", settings.grid_per_kwh),
-        ("tax", settings.tax_per_kwh),
-    ):
+    elif not vat and not _has_charges(settings):
+        described += "; bare energy price, no fees or VAT"
+    for name, amount in _fees_per_kwh(settings).items():
         if amount:
             per_kwh[name] = np.full(len(grid), float(amount))
     if settings.bands:
@@ -74,9 +64,8 @@ def build_tariff(
     elif settings.co2_kg_per_kwh is not None:
         co2 = np.full(len(grid), float(settings.co2_kg_per_kwh))
 
-    vat = settings.vat_percent / 100
     structure = TariffStructure(
-        currency=currency,
+        currency=energy.currency,
         peak_per_kw=settings.peak_per_kw * (1 + vat),
         peak_window_s=settings.peak_window_s,
         capacity_steps=tuple(
@@ -88,13 +77,12 @@ def build_tariff(
     return tariff, described
 
 
-def _energy_price(
-    settings: schema.Tariff, grid: Grid, file: Laid | None
-) -> tuple[Floats, str, str]:
-    """The price per kWh, its currency and its description."""
+def _energy_price(settings: schema.Tariff, grid: Grid, file: Laid | None) -> _EnergyPrice:
+    # Built-in scenarios have a preset, so its replacement is told but is not worth a warning.
+    replacing = "" if settings.preset == "flat" else f" in place of the preset {settings.preset}"
     if file is not None:
-        currency = file.series.unit.currency or settings.currency
         unit = file.series.unit
+        currency = unit.currency or settings.currency
         if currency is None or not may_be_in(unit, currency):
             raise SettingError(
                 "tariff.currency",
@@ -102,47 +90,83 @@ def _energy_price(
                 f"{unit.name}, which several currencies have; set it to the file's, such as "
                 f"{'NOK or DKK' if may_be_in(unit, 'NOK') else 'EUR or USD'}",
             )
-        return file.means(), currency, file.described
+        return _EnergyPrice(file.means(), currency, file.described + replacing)
     if settings.flat_per_kwh is not None:
         currency = settings.currency or "EUR"
-        described = f"flat, {settings.flat_per_kwh:g} {currency}/kWh"
-        if settings.preset != "flat":
-            described += f" (tariff.flat_per_kwh replaces the preset {settings.preset})"
-        return np.full(len(grid), float(settings.flat_per_kwh)), currency, described
+        described = f"flat, {settings.flat_per_kwh:g} {currency}/kWh{replacing}"
+        return _EnergyPrice(np.full(len(grid), float(settings.flat_per_kwh)), currency, described)
     peak = _PRESET_PEAK_PER_KWH[settings.preset]
     in_peak = np.any([grid.during(start, end) for start, end in _PRESET_PEAKS], axis=0)
     described = f"preset {settings.preset}, {_PRESET_BASE_PER_KWH:g} EUR/kWh"
     if settings.preset != "flat":
         described += f" and {peak:g} in peak hours"
-    return np.where(in_peak, peak, _PRESET_BASE_PER_KWH), "EUR", described
+    return _EnergyPrice(np.where(in_peak, peak, _PRESET_BASE_PER_KWH), "EUR", described)
 
 
-def _per_kwh_amounts(settings: schema.Tariff) -> dict[str, float]:
+def _in_bill_currency(
+    energy: _EnergyPrice, settings: schema.Tariff, file: Laid | None, warnings: list[str]
+) -> _EnergyPrice:
+    """In the tariff's currency; but a file keeps its own where nothing is charged in the other."""
+    wanted, given, rate = settings.currency, energy.currency, settings.exchange_rate
+    if wanted is None or wanted == given:
+        if rate is not None:
+            warnings.append(f"tariff.exchange_rate is not used: the prices are in {given} already")
+        return energy
+    if rate is None:
+        if file is None or _has_charges(settings):
+            raise SettingError(
+                "tariff.currency",
+                f"is {wanted}, but the energy price is in {given}: {energy.described}. "
+                f"Set tariff.exchange_rate to the {wanted} that one {given} costs",
+            )
+        warnings.append(
+            f"the bill is in {given}, as the price file is; for one in {wanted} "
+            "(tariff.currency), set tariff.exchange_rate"
+        )
+        return energy
+    usual = PER_EURO[wanted] / PER_EURO[given] if wanted in PER_EURO else rate
+    if not usual / _RATE_DOUBT < rate < usual * _RATE_DOUBT:
+        warnings.append(
+            f"tariff.exchange_rate is {rate:g}, but one {given} costs roughly {usual:.3g} "
+            f"{wanted}; is it the wrong way round, or that of another currency?"
+        )
+    described = f"{energy.described}, at {rate:g} {wanted} per {given}"
+    return _EnergyPrice(energy.per_kwh * rate, wanted, described)
+
+
+def _fees_per_kwh(settings: schema.Tariff) -> dict[str, float]:
+    """By their names on the bill, which are their keys without the unit."""
     return {
-        "markup_per_kwh": settings.markup_per_kwh,
-        "grid_per_kwh": settings.grid_per_kwh,
-        "tax_per_kwh": settings.tax_per_kwh,
-        "bands": max((band.per_kwh for band in settings.bands), key=abs, default=0),
+        "markup": settings.markup_per_kwh,
+        "grid": settings.grid_per_kwh,
+        "tax": settings.tax_per_kwh,
     }
 
 
 def _has_charges(settings: schema.Tariff) -> bool:
+    per_kwh = (*_fees_per_kwh(settings).values(), *(band.per_kwh for band in settings.bands))
     monthly = (settings.fixed_per_month, settings.peak_per_kw, settings.capacity_steps)
-    return any((*_per_kwh_amounts(settings).values(), settings.fixed_per_day, *monthly))
+    return any((*per_kwh, settings.fixed_per_day, *monthly))
 
 
-def _warn_of_cents(settings: schema.Tariff, currency: str, warnings: list[str]) -> None:
-    amounts = _per_kwh_amounts(settings)
+def _implausible_amounts(settings: schema.Tariff, currency: str) -> Iterator[str]:
+    amounts = {f"{name}_per_kwh": amount for name, amount in _fees_per_kwh(settings).items()}
+    amounts["bands"] = max((band.per_kwh for band in settings.bands), key=abs, default=0)
     if settings.currency in (None, currency):
         amounts["flat_per_kwh"] = settings.flat_per_kwh or 0
     for key, amount in amounts.items():
-        if abs(amount) > _DEAREST_EUR_PER_KWH * PER_EURO.get(currency, np.inf):
-            warnings.append(
+        if abs(amount) > DEAREST_EUR_PER_KWH * PER_EURO.get(currency, np.inf):
+            yield (
                 f"tariff.{key} has {amount:g} {currency} per kWh, which is implausibly high; "
                 "is it in hundredths, or per MWh?"
             )
-    if (settings.co2_kg_per_kwh or 0) > 2:
-        warnings.append(
+    if 1 < settings.vat_percent < _LOWEST_VAT_PERCENT:
+        yield (
+            f"tariff.vat_percent is {settings.vat_percent:g}; if that is a factor, "
+            f"write {100 * (settings.vat_percent - 1):.4g}"
+        )
+    if (settings.co2_kg_per_kwh or 0) > HIGHEST_CO2_KG_PER_KWH:
+        yield (
             f"tariff.co2_kg_per_kwh is {settings.co2_kg_per_kwh:g}, which is implausibly high; "
             "is it in grams?"
         )

@@ -9,6 +9,11 @@ from twin.units import DAY_S, HOUR_S, Floats
 SHORT_GAP_S = 6 * HOUR_S
 
 
+def next_quarter_s(moment_s: int) -> int:
+    """The first quarter hour that does not start before a moment."""
+    return -(-int(moment_s) // INTERVAL_S) * INTERVAL_S
+
+
 def fill_gaps(
     start_s: Seconds, end_s: Seconds, values: Floats, short: str, long: str
 ) -> tuple[Seconds, Floats]:
@@ -41,7 +46,7 @@ def quarter_means(edges_s: Seconds, values: Floats) -> tuple[int, Floats]:
 
     The integral is conserved, and a value that covers a quarter hour is kept bit for bit.
     """
-    first_s = -(-int(edges_s[0]) // INTERVAL_S) * INTERVAL_S
+    first_s = next_quarter_s(edges_s[0])
     quarters_s = np.arange(first_s, edges_s[-1] + 1, INTERVAL_S)
     if len(quarters_s) < 2:
         return first_s, np.empty(0)

@@ -5,7 +5,6 @@ import numpy as np
 from scenarios.inputs.grid import Grid
 from scenarios.inputs.laying import Laid
 from scenarios.inputs.sun import sun_direction, wall_irradiance
-from scenarios.readers.zones import local_time, standard_offset_s
 from scenarios.schema.inputs import Weather
 from twin.profiles import INTERVAL_S
 from twin.units import DAY_S, HOUR_S, Floats
@@ -43,7 +42,7 @@ def sun_on_walls(file: Laid, settings: Weather, grid: Grid, warnings: list[str])
         nowhere = np.zeros(len(grid))
         return wall_irradiance(horizontal, horizontal, (nowhere, nowhere, nowhere))
 
-    clock_h = standard_offset_s(grid.zone, local_time(grid.start_s, grid.zone).year) / HOUR_S
+    clock_h = grid.standard_offset_s / HOUR_S
     noon_h = (12 + clock_h - longitude / 15) % 24
     if abs(noon_h - 12) > _FARTHEST_NOON_H:
         warnings.append(

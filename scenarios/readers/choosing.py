@@ -16,10 +16,10 @@ from scenarios.readers.units import (
     PER_EURO,
     currency_within,
     may_be_in,
+    names_other_money,
     unit_named,
     unit_within,
 )
-from scenarios.schema.inputs import Prices
 
 _AREA = r"(price|bidding|delivery)?[ _]?(area|zone(?<!timezone)(?<!time.zone))$|^(region|mapcode)$"
 _CURRENCY = "^(currency|währung|valuta)$"
@@ -76,7 +76,7 @@ def _with_cell(table: Table, index: int, wanted: list[str]) -> Table:
 
 def choose_area(table: Table, layout: Layout, request: Request) -> tuple[Table, str | None]:
     """Keep the rows of one area, where a column names areas, and return its name."""
-    wanted = request.source.area if isinstance(request.source, Prices) else None
+    wanted = request.area
     area = None
     naming = table.find(_AREA, "text") or [
         index
@@ -114,7 +114,7 @@ def choose_column(
     wanted = request.source.column
     if wanted is None or not names:
         _refuse_spoilt_values(table, bool(names), layout, request)
-    wanted_area = request.source.area if isinstance(request.source, Prices) else None
+    wanted_area = request.area
     if wanted_area is not None and area is None:
         if found := _columns_named(wanted_area, table, names, as_area=True):
             names = {index: names[index] for index in found}
@@ -217,6 +217,8 @@ def choose_unit(table: Table, index: int, layout: Layout, request: Request) -> U
     if kind == "log":
         return Unit(given or (bracketed[1] if bracketed else ""))
     stated = _stated_unit(table, index, layout, request)
+    if kind == "prices" and stated and names_other_money(header, stated):
+        stated = None
     listed_in = _only_value(table, _CURRENCY, request).upper()
     if given is None and stated and listed_in in PER_EURO and stated.currency != listed_in:
         per = stated.name.rpartition("/")[2]
@@ -231,7 +233,10 @@ def choose_unit(table: Table, index: int, layout: Layout, request: Request) -> U
         unit = unit_named(given, kind)
         if unit is None:
             raise request.choose(f"{quoted(given)} is no unit of {kind}", "unit", EXAMPLES[kind])
-        if stated and stated != unit and (stated.currency or stated.factor != unit.factor):
+        # Saying whose krone or cent it is does not contradict the file.
+        if stated and unit != replace(
+            stated, name=unit.name, currency=stated.currency or unit.currency
+        ):
             request.warn(
                 f"it gives its unit as {stated.name}, but is read in {unit.name}, "
                 f"as {request.option('unit')} says"

@@ -1,19 +1,26 @@
 """From rows in any order to intervals in time order, each with its own length."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from scenarios.readers.column import Rows
 from scenarios.readers.layouts.layout import Layout
 from scenarios.readers.localising import localise
-from scenarios.readers.request import Request, quoted
-from scenarios.readers.series import YEARS_S
-from scenarios.readers.stamps import Stamps, calendar_days
+from scenarios.readers.request import Request
+from scenarios.readers.series import YEARS_S, Calendar
+from scenarios.readers.stamps import Stamps, calendar_dates, calendar_days
 from scenarios.readers.table import Table
-from scenarios.readers.time_columns import Timing
-from scenarios.readers.zones import Seconds, offset_name, standard_offset_s, written, zone_named
+from scenarios.readers.timing.timing import Timing
+from scenarios.readers.zones import (
+    LEAP_YEAR,
+    PLAIN_YEAR,
+    Seconds,
+    offset_name,
+    standard_offset_s,
+    written,
+    zone_named,
+)
 from twin.units import DAY_S, HOUR_S, Floats
 
 _SHORT_RUN, _LONG_RUN = 2, 12
@@ -27,7 +34,7 @@ class Intervals:
     values: Floats
     start_s: Seconds
     end_s: Seconds
-    calendar: Literal["dated", "typical", "undated"]
+    calendar: Calendar
     timezone: str | None
 
 
@@ -36,7 +43,7 @@ def find_intervals(
 ) -> Intervals:
     """The intervals of the rows that have a value."""
     has_value = np.isfinite(values)
-    calendar: Literal["dated", "typical", "undated"] = "undated"
+    calendar: Calendar = "undated"
     zone, ends, stated_s = None, False, np.zeros(len(values), dtype=np.int64)
     if (stamps := timing.stamps) is None:
         assert timing.elapsed_s is not None
@@ -55,7 +62,7 @@ def find_intervals(
             calendar, stamps = "typical", _in_one_year(stamps, ends)
             if request.timezone is not None:
                 # A typical year has no summer time.
-                offset_s = standard_offset_s(zone_named(request.timezone), 2025)
+                offset_s = standard_offset_s(zone_named(request.timezone))
                 request = replace(request, timezone=offset_name(offset_s))
         moment_s, exists, zone = localise(
             stamps, ends, has_value, table, timing.columns, layout, request
@@ -111,7 +118,7 @@ def _stamps_end(timing: Timing, stamps: Stamps, layout: Layout, request: Request
     if timing.ends or (time_s.max() == DAY_S and time_s.min() > 0):
         request.notes.append("the stamps end their intervals")
         return True
-    local_s = np.sort(stamps.day * DAY_S + time_s)
+    local_s = np.sort(stamps.local_s)
     late = len(local_s) > 2 and 0 < local_s[0] % DAY_S == local_s[1] - local_s[0]
     if late and local_s[-1] % DAY_S == 0 and request.kind not in ("weather", "log"):
         raise request.error(
@@ -121,28 +128,21 @@ def _stamps_end(timing: Timing, stamps: Stamps, layout: Layout, request: Request
     return False
 
 
-def _calendar(day: Rows) -> tuple[Rows, Rows, Rows]:
-    dates = day.astype("datetime64[D]")
-    months = dates.astype("datetime64[M]")
-    year, month = np.divmod(months.astype(np.int64), 12)
-    return year + 1970, month + 1, (dates - months).astype(np.int64) + 1
-
-
 def _years_jump(stamps: Stamps) -> bool:
     """Whether the rows run once through the calendar, with months from different years."""
     if (abs(np.diff(stamps.day)) > 300).sum() < 3:
         return False
-    _, month, day = _calendar(stamps.day)
+    _, month, day = calendar_dates(stamps.day)
     return bool((np.diff((month * 32 + day) * DAY_S + stamps.time_s) > 0).all())
 
 
 def _in_one_year(stamps: Stamps, ends: bool) -> Stamps:
     """Move a typical year into a stand-in year that is a leap year only if it must be."""
     midnight = ends & (stamps.time_s == 0)
-    _, month, day = _calendar(stamps.day - midnight)
+    _, month, day = calendar_dates(stamps.day - midnight)
     leap_day = (month == 2) & (day == 29)
     leap = (leap_day & ~midnight).any()
-    days, _ = calendar_days(np.full(len(day), 2024 if leap else 2025), month, day)
+    days, _ = calendar_days(np.full(len(day), LEAP_YEAR if leap else PLAIN_YEAR), month, day)
     return replace(stamps, day=days - (leap_day & ~leap) + midnight)
 
 
@@ -165,7 +165,7 @@ def _in_order(
     again, before = places[repeat], places[np.flatnonzero(repeat) - 1]
     if (clash := np.isfinite(values[again]) & (values[again] != values[before])).any():
         first, second = before[clash.argmax()], again[clash.argmax()]
-        stamp = " ".join(table.cell(index, second) for index in sorted(timing.columns))
+        stamp = table.stamp(timing.columns, second)
         advice = "keep one series in the file, with a date and a time in each row"
         if clash.sum() < len(places) / 4 or len(places) < 12:
             advice = (
@@ -173,8 +173,7 @@ def _in_order(
                 "zone, such as Europe/Oslo; else remove one of the two"
             )
         raise request.error(
-            f"{quoted(stamp)} is the time of {table.place(first)} too, with another value; "
-            + advice,
+            f"{stamp} is the time of {table.place(first)} too, with another value; " + advice,
             table.place(second),
         )
     if repeated := int(np.isfinite(values[again]).sum()):

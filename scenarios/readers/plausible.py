@@ -10,12 +10,15 @@ from twin.units import DAY_S, Floats
 MISSING_CODES = (-99, -99.9, -999, -999.9, -9999, -9900, 999, 999.9, 9999)
 """What weather files write for a missing temperature."""
 
+DEAREST_EUR_PER_KWH = 1.5
+HIGHEST_CO2_KG_PER_KWH = 2
+
 _AIR_C = (-70, 60)
-_USUAL_EUR_PER_KWH = (0.001, 1.5)
+_USUAL_EUR_PER_KWH = (0.001, DEAREST_EUR_PER_KWH)
 _EXTREME_EUR_PER_KWH = 10
 _DAILY_L = (5, 50_000)
 _PEAK_KW = (0.05, 500_000)
-_PEAK_CO2_KG_PER_KWH = (0.002, 2)
+_PEAK_CO2_KG_PER_KWH = (0.002, HIGHEST_CO2_KG_PER_KWH)
 
 
 def bare_temperature(values: Floats, request: Request) -> Unit:
@@ -36,7 +39,7 @@ def bare_temperature(values: Floats, request: Request) -> Unit:
 
 
 def check_values(series: Series, request: Request) -> None:
-    values, kind = series.converted, request.kind
+    values, kind = series.converted, series.kind
     doubt = None
     if kind == "prices":
         doubt = _price_doubt(series, values)
@@ -71,10 +74,9 @@ def _outside(value: float, limits: tuple[float, float]) -> bool:
 
 
 def _price_doubt(series: Series, per_kwh: Floats) -> str | None:
-    euros = (
-        abs(per_kwh)
-        / PER_EURO[series.unit.currency or ("NOK" if may_be_in(series.unit, "NOK") else "EUR")]
-    )
+    # A bare krone is of the size of Norway's, and a bare cent or dollar of the euro's.
+    currency = series.unit.currency or ("NOK" if may_be_in(series.unit, "NOK") else "EUR")
+    euros = abs(per_kwh) / PER_EURO[currency]
     if _outside(float(euros.mean()), _USUAL_EUR_PER_KWH):
         return f"a mean price of {series.values.mean():.4g}"
     if euros.max() > _EXTREME_EUR_PER_KWH:

@@ -1,6 +1,5 @@
 """The one path from a user's file to a series."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,21 +8,15 @@ from scenarios.readers.choosing import choose_area, choose_column, choose_unit
 from scenarios.readers.formats import read_cells
 from scenarios.readers.intervals import commonest, find_intervals
 from scenarios.readers.layouts import recognise
-from scenarios.readers.layouts.layout import Layout
 from scenarios.readers.plausible import MISSING_CODES, bare_temperature, check_values
 from scenarios.readers.request import Request, quoted
 from scenarios.readers.series import Kind, Series
 from scenarios.readers.sky import measured, read_humidity, read_sky
-from scenarios.readers.table import Table, find_table
-from scenarios.readers.time_columns import calendar_columns, find_timing
+from scenarios.readers.table import find_table
+from scenarios.readers.timing import find_timing
+from scenarios.readers.timing.headers import calendar_columns
+from scenarios.readers.vat import includes_vat
 from scenarios.schema.inputs import Source
-
-_VAT = r"(vat|mwst|ust|mva|moms|btw|alv|tva|iva)(?![a-z])"
-_WITHOUT_VAT = rf"(?<![a-z])(ex|eks|ohne|without|uten|zzgl)\w*[\W_]*{_VAT}|netto|(?<![a-z])net\b"
-_WITH_VAT = (
-    r"(?<![a-z])(in[ck]l?\w*|with|mit|med|m|sis\w*)[\W_]*(\d[\d.,]* ?% ?)?"
-    rf"{_VAT}|brutto|(?<![a-z])(gross|ttc)(?![a-z])"
-)
 
 
 def read_series(
@@ -53,12 +46,13 @@ def read_series(
     if source.first_day is not None and intervals.calendar != "undated":
         request.warn(f"it has dates of its own, so {request.option('first_day')} is not used")
     step_s = commonest(intervals.end_s - intervals.start_s)
-    with_vat = kind == "prices" and _includes_vat(table, index, layout)
+    with_vat = kind == "prices" and includes_vat(table, index, layout)
     if with_vat:
         request.notes.append("these prices include VAT")
     weather = kind == "weather"
     series = Series(
         name=source.file.name,
+        kind=kind,
         layout=layout.name,
         column=table.name(index),
         unit=unit,
@@ -75,16 +69,3 @@ def read_series(
     )
     check_values(series, request)
     return replace(series, notes=tuple(request.notes), warnings=tuple(request.warnings))
-
-
-def _includes_vat(table: Table, index: int, layout: Layout) -> bool:
-    """By the layout, or else the column's header, or else the text around the table."""
-    header = table.header[index]
-    if layout.includes_vat:
-        return bool(re.search(layout.includes_vat, header, re.IGNORECASE))
-    for text in (header, table.remarks):
-        if re.search(_WITHOUT_VAT, text, re.IGNORECASE):
-            return False
-        if re.search(_WITH_VAT, text, re.IGNORECASE):
-            return True
-    return False

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from scenarios.readers.series import Kind
-from scenarios.schema.inputs import Source
+from scenarios.schema.inputs import Prices, Source
 from twin.errors import InputError
 
 _MOST_CHOICES = 30
@@ -17,16 +17,20 @@ class Request:
     path: Path
     kind: Kind
     source: Source
-    table: str | None = None
+    section: str | None = None
     """The scenario table that holds the options, or None where they are flags."""
     timezone: str | None = None
     """The scenario's own."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def area(self) -> str | None:
+        return self.source.area if isinstance(self.source, Prices) else None
+
     def option(self, key: str) -> str:
         """An option as this user would spell it."""
-        return f"{self.table}.{key}" if self.table else f"--{key.replace('_', '-')}"
+        return f"{self.section}.{key}" if self.section else f"--{key.replace('_', '-')}"
 
     def error(self, problem: str, place: str = "") -> InputError:
         return InputError(f"{self.path.name}{', ' if place else ''}{place}: {problem}")

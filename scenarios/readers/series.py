@@ -7,6 +7,7 @@ from scenarios.readers.zones import Seconds
 from twin.units import DAY_S, Floats
 
 Kind: TypeAlias = Literal["prices", "weather", "demand", "draws", "load", "co2", "log"]
+Calendar: TypeAlias = Literal["dated", "typical", "undated"]
 
 YEARS_S = (365 * DAY_S, 366 * DAY_S)
 
@@ -41,6 +42,7 @@ class Series:
 
     name: str
     """The file's name."""
+    kind: Kind
     layout: str
     column: str
     unit: Unit
@@ -50,7 +52,7 @@ class Series:
     end_s: Seconds
     step_s: int
     """The commonest length of an interval."""
-    calendar: Literal["dated", "typical", "undated"] = "dated"
+    calendar: Calendar = "dated"
     """Times are UTC; a typical year's are in a stand-in year, and undated ones count from 0."""
     timezone: str | None = None
     area: str | None = None

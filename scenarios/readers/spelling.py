@@ -52,8 +52,10 @@ _PACKED = re.compile(
     r"(?:[:t_ ]?(?P<hour>00)(?::?(?P<minute>00)(?::?(?P<second>00))?)?)?(?!0)"
 )
 _BEFORE_TIME = re.compile(r"(?:t|_|,?\s+(?:(?:klo?\.?|at|um|-) )?)(?=0)")
+# 2A:15 and 2B:15 are the two runs of an autumn hour, which the order of the rows tells apart.
 _TIME = re.compile(
-    r"(?P<hour>00?)(?:[:.h](?P<minute>00)(?:[:.](?P<second>00)(?:(?:\.|,(?=000))(?P<tenth>0)0*)?)?)?(?!0)"
+    r"(?P<hour>00?)(?:(?:[ab]?:|[.h])(?P<minute>00)"
+    r"(?:[:.](?P<second>00)(?:(?:\.|,(?=000))(?P<tenth>0)0*)?)?)?(?!0)"
     r"(?:\s?(?P<half>[ap])\.?m\.?)?(?: uhr)?"
 )
 ZONE_HOURS = {
@@ -61,7 +63,7 @@ ZONE_HOURS = {
     "cest": 2, "mesz": 2, "eet": 2, "eest": 3,
 }  # fmt: skip
 _ZONE = re.compile(
-    r"\s?\(?(?:(?:utc|gmt)?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?(?![0:./-])"
+    r"\s?\(?(?:(?:utc|gmt)?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?(?![0:./ab-])"
     rf"|(?P<zone>{'|'.join(ZONE_HOURS)})\b)\)?(?: utc|\[[\w/]+\])?"
 )
 _UNTIL = re.compile(r"\s*(?:[-–—/]|to|bis)\s*")

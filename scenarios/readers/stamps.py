@@ -10,12 +10,12 @@ from scenarios.readers.column import Column, Rows
 from scenarios.readers.request import Request, quoted
 from scenarios.readers.spelling import ZONE_HOURS, Spelling, spelling_of
 from scenarios.readers.table import Table
-from scenarios.readers.zones import Seconds
+from scenarios.readers.zones import LEAP_YEAR, YEARS, Seconds
 from twin.units import DAY_S, HOUR_S
 
 NO_OFFSET = 10 * DAY_S
-YEARS = (1900, 2200)
 _ORDERS = {"dmy": (0, 1, 2), "mdy": (1, 0, 2), "ymd": (2, 1, 0)}
+"""Where the day, the month and the year stand among a date's three numbers."""
 
 
 @dataclass
@@ -32,6 +32,10 @@ class Stamps:
     """`time_s` is the time gone by since midnight, which a clock change does not alter."""
     yearless: bool = False
 
+    @property
+    def local_s(self) -> Seconds:
+        return self.day * DAY_S + self.time_s
+
     @classmethod
     def naive(cls, day: Rows, time_s: Seconds) -> "Stamps":
         return cls(day, time_s, np.full(len(day), NO_OFFSET))
@@ -39,7 +43,7 @@ class Stamps:
 
 def calendar_days(year: Rows, month: Rows, day: Rows) -> tuple[Rows, NDArray[np.bool_]]:
     """Days since 1970, and which of the dates exist."""
-    exists = (year >= YEARS[0]) & (year <= YEARS[1]) & (month >= 1) & (month <= 12)
+    exists = (year >= YEARS[0]) & (year <= YEARS[-1]) & (month >= 1) & (month <= 12)
     months = np.where(exists, (year - 1970) * 12 + month - 1, 0)
     edges = np.arange(months.min(), months.max() + 2).astype("datetime64[M]")
     firsts = edges.astype("datetime64[D]").astype(np.int64)
@@ -48,11 +52,19 @@ def calendar_days(year: Rows, month: Rows, day: Rows) -> tuple[Rows, NDArray[np.
     return days, exists & (day >= 1) & (days < firsts[place + 1])
 
 
+def calendar_dates(days: Rows) -> tuple[Rows, Rows, Rows]:
+    """The year, month and day of days since 1970."""
+    dates = days.astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    year, month = np.divmod(months.astype(np.int64), 12)
+    return year + 1970, month + 1, (dates - months).astype(np.int64) + 1
+
+
 def parse_stamps(table: Table, index: int, request: Request, order: str | None = None) -> Stamps:
     """`order` is the publisher's usual order of day, month and year."""
     column, count = table.columns[index], len(table.rows)
     fields = np.ones((3, count), dtype=np.int64)  # Day, month and year, as if in that order.
-    fields[2] = 1972  # For dates without a year: it has a 29 February.
+    fields[2] = LEAP_YEAR  # Dates without a year may include 29 February.
     open_order = np.zeros(count, dtype=bool)
     stamps = Stamps.naive(fields[0], np.zeros(count, dtype=np.int64))
     until_s, marks = np.full(count, -1), set()
@@ -84,13 +96,14 @@ def parse_stamps(table: Table, index: int, request: Request, order: str | None =
         position = wrong.argmax()
         raise request.error(
             f"{quoted(table.cell(index, position))} is not a date or time that exists "
-            f"in the years {YEARS[0]} to {YEARS[1]}",
+            f"in the years {YEARS[0]} to {YEARS[-1]}",
             table.place(position),
         )
-    offsets_s = stamps.offset_s
-    if offsets_s.max() <= 0 and offsets_s.max() - offsets_s.min() > HOUR_S:
+    marked = stamps.offset_s != NO_OFFSET
+    offsets_s = stamps.offset_s[marked]
+    if marked.any() and offsets_s.max() <= 0 and np.ptp(offsets_s) > HOUR_S:
         # What looked like the offset in 10:00-11:00 is the end of a range.
-        until_s, stamps.offset_s = -offsets_s, np.full(count, NO_OFFSET)
+        until_s[marked], stamps.offset_s[marked] = -offsets_s, NO_OFFSET
     if (wrong := (abs(stamps.offset_s) > 14 * HOUR_S) & (stamps.offset_s != NO_OFFSET)).any():
         cell = quoted(table.cell(index, wrong.argmax()))
         raise request.error(f"no zone has the offset of {cell}", table.place(wrong.argmax()))
@@ -148,7 +161,9 @@ def _dates(
         readings = {name: read(name) for name in _ORDERS}
         fewest = min((~exists).sum() for _, exists in readings.values())
         possible = {name: days for name, (days, ok) in readings.items() if (~ok).sum() == fewest}
-        order = _likeliest(possible, usual, must_choose=fewest > 0, request=request)
+        order = _likeliest(possible, usual, one_a_day=bool(changes.all()), request=request)
+        if order is None and fewest > 0:
+            order = next(iter(possible))  # The fault to report is a date that no order reads.
         if order is None:
             examples = " or ".join(
                 f"{name} ({np.datetime64(int(days[-1]), 'D')})" for name, days in possible.items()
@@ -159,20 +174,46 @@ def _dates(
                 table.place(-1),
             )
     days, exists = read(order)
+    if exists.all() and (mended := _unswapped(days)) is not None:
+        example = int((mended != days)[run].argmax())
+        request.warn(
+            "day and month are swapped in the dates up to the 12th, as a spreadsheet with other "
+            f"regional settings does; {quoted(table.cell(index, example))} "
+            f"({table.place(example)}) is read as {np.datetime64(int(mended[run[example]]), 'D')}"
+        )
+        days = mended
     return days[run], exists[run]
 
 
+def _unswapped(days: Rows) -> Rows | None:
+    """The days in order, if only a swap of day and month, wherever it can be made, jumbles them."""
+
+    def in_order(days: Rows) -> bool:
+        return bool((np.diff(days) >= 0).all() or (np.diff(days) <= 0).all())
+
+    if in_order(days):
+        return None
+    year, month, day = calendar_dates(days)
+    swapped = np.where(day <= 12, calendar_days(year, day, month)[0], days)
+    return swapped if in_order(swapped) and np.median(abs(np.diff(swapped))) == 1 else None
+
+
+def _is_unbroken(days: Rows, one_a_day: bool) -> bool:
+    """Whether no day is missing, or, where the rows are the firsts of months, no month."""
+    year, month, day = calendar_dates(days)
+    periods = 12 * year + month if one_a_day and (day == 1).all() else days
+    return bool(np.ptp(periods) < len(np.unique(periods)))
+
+
 def _likeliest(
-    possible: dict[str, Rows], usual: str | None, must_choose: bool, request: Request
+    possible: dict[str, Rows], usual: str | None, one_a_day: bool, request: Request
 ) -> str | None:
     first = next(iter(possible))
     if all((days == possible[first]).all() for days in possible.values()):
         return first
-    unbroken = [name for name, days in possible.items() if np.ptp(days) < len(np.unique(days))]
+    unbroken = [name for name, days in possible.items() if _is_unbroken(days, one_a_day)]
     if len(unbroken) == 1:
         if unbroken[0] != usual:
             request.notes.append(f"dates are read as {unbroken[0]}, the only order without jumps")
         return unbroken[0]
-    if usual in possible:
-        return usual
-    return first if must_choose else None
+    return usual if usual in possible else None

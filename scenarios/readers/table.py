@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -45,6 +46,10 @@ class Table:
     def cell(self, index: int, position: int | np.integer) -> str:
         return self.columns[index][self.rows[position]]
 
+    def stamp(self, indices: Iterable[int], position: int | np.integer) -> str:
+        """A row's cells of time, quoted for a message."""
+        return quoted(" ".join(self.cell(index, position) for index in sorted(indices)))
+
     def find(self, pattern: str, *roles: Role) -> list[int]:
         """The columns of some roles in whose header a pattern is found, in any letter case."""
         return [
@@ -77,6 +82,11 @@ class Table:
                         if (number := title_number(text)) is not None:
                             return number
         return None
+
+
+def spaced(header: str) -> str:
+    """With spaces between words that only their capitals set apart, as in startTimeCET."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
 
 
 def title_number(text: str) -> float | None:

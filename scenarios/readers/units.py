@@ -25,7 +25,8 @@ PER_EURO = {
 
 # Spellings, then name, size and currency. Several currencies have a krone, an øre or a cent.
 _MONEY: tuple[tuple[str, str, float, str | None], ...] = (
-    (r"(?:eur(?:o)?|€) ?-?(?:cents?|ct|c)|ct|cent|snt", "ct", 0.01, "EUR"),
+    (r"(?:euro?|€) ?-?(?:cents?|ct|c)|ct|cent|snt", "ct", 0.01, "EUR"),
+    (r"c(?:ents?|ts?)? ?(?:euro?|€)", "ct", 0.01, "EUR"),
     (r"€|euros?", "EUR", 1, "EUR"),
     (r"(?-i:GBp)|gbx", "p", 0.01, "GBP"),
     (r"£", "GBP", 1, "GBP"),
@@ -47,7 +48,7 @@ _KW = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
 _LITRES = {"l": ("l|litres?|liters?|kg", 1.0), "m3": (r"m\^?3", 1e3)}
 _SECONDS = {"s": ("s|sec", 1), "min": ("min|minute", 60), "h": ("h|hr|hour", HOUR_S)}
 _KG = {"g": 1e-3, "kg": 1.0, "t": 1e3}
-_PER = r"(?: ?/ ?| (?:per|pro|pr\.?) | )"
+_PER = r"(?: ?/ ?| (?:per|pro|je|pr\.?) | )"
 _DEGREES = r"(?:[°o?\ufffd\u030a] ?|deg(?:rees?)?\.? ?|grad ?)"
 
 _HEAT = [
@@ -171,6 +172,15 @@ def may_be_in(unit: Unit, currency: str) -> bool:
     if unit.currency:
         return unit.currency == currency
     return bool(re.search("kr|øre", unit.name)) == (currency in ("NOK", "SEK", "DKK", "ISK"))
+
+
+def names_other_money(header: str, unit: Unit) -> bool:
+    """Whether a header speaks of a currency or of hundredths that a price's unit is not in."""
+    currency, money = currency_within(header), unit.name.partition("/")[0]
+    hundredths = re.search(r"(?i)(?<![^\W_])(cts?|cents?|snt|[øö]re|pence)(?![^\W_])", header)
+    if hundredths and money in PER_EURO:
+        return True
+    return currency is not None and not may_be_in(unit, currency)
 
 
 def is_unit(text: str) -> bool:

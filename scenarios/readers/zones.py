@@ -14,6 +14,10 @@ from twin.units import DAY_S
 Seconds: TypeAlias = NDArray[np.int64]
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+YEARS = range(1900, 2201)
+"""The years in which dates may lie."""
+PLAIN_YEAR, LEAP_YEAR = 2025, 2024
+"""Stand-ins for the year of what has none."""
 _PROBE_S = 7 * DAY_S  # No zone changes its clock and changes it back within a week.
 
 
@@ -48,7 +52,7 @@ def _offset_s(utc_s: int, zone: tzinfo) -> int:
     return int((local_time(utc_s, zone).utcoffset() or timedelta()).total_seconds())
 
 
-def standard_offset_s(zone: tzinfo, year: int) -> int:
+def standard_offset_s(zone: tzinfo, year: int = PLAIN_YEAR) -> int:
     """The offset from UTC without daylight saving."""
     return min(
         _offset_s(int(datetime(year, month, 1, tzinfo=UTC).timestamp()), zone) for month in (1, 7)

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from scenarios.readers.zones import zone_named
 from scenarios.schema.section import InputFile, Section
 from twin.errors import SettingError
+from twin.units import DAY_S, HOUR_S
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -17,7 +18,7 @@ WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 def clock_s(clock_time: str) -> int:
     """Seconds after midnight of a `ClockTime`."""
     hours, minutes = clock_time.split(":")
-    return int(hours) * 3600 + int(minutes) * 60
+    return int(hours) * HOUR_S + int(minutes) * 60
 
 
 def _clock_time(given: object) -> str:
@@ -33,7 +34,17 @@ def _weekdays(given: object) -> object:
     names = given.split(",") if isinstance(given, str) else given
     if not isinstance(names, list | tuple):
         return names
-    return [str(name).strip().lower()[:3] for name in names]
+    return [day for name in names for day in _days_named(str(name).strip().lower())]
+
+
+def _days_named(text: str) -> tuple[str, ...]:
+    """One day, by its first three letters, or a range such as mon-fri or fri-mon."""
+    match = re.fullmatch(r"([a-z]{3})[a-z]*\.?(?: ?[-–] ?([a-z]{3})[a-z]*\.?)?", text)
+    first, last = (match[1], match[2] or match[1]) if match else ("", "")
+    if first not in WEEKDAYS or last not in WEEKDAYS:
+        raise ValueError('it must name days, as in ["sat", "sun"], or a range, as in "mon-fri"')
+    from_first = (WEEKDAYS * 2)[WEEKDAYS.index(first) :]
+    return from_first[: from_first.index(last) + 1]
 
 
 def _zone(name: str) -> str:
@@ -61,7 +72,7 @@ class Source(Section):
         "state it. Default: the publisher's, or else simulation.timezone.",
     )
     step_s: int | None = Field(
-        None, ge=1, le=86400, description="How long each value holds. Default: from the file."
+        None, ge=1, le=DAY_S, description="How long each value holds. Default: from the file."
     )
     stamps: Literal["start", "end"] | None = Field(
         None,

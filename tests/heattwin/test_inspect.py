@@ -23,6 +23,12 @@ def test_json_gives_celsius_utc_and_the_gaps(cli, fahrenheit):
     assert (shown["intervals"], shown["gaps"], shown["longest_gap_s"]) == (23, 1, 3600)
 
 
+def test_tenths_of_a_degree_are_shown_as_degrees(cli, tmp_path):
+    (tmp_path / "air.csv").write_text("time,T (0.1 C)\n2025-01-20T00:00Z,40\n2025-01-20T01:00Z,60")
+    shown = cli("inspect", "air.csv", "--as", "weather", "--json").json
+    assert (shown["unit"], shown["mean"]) == ("C", 5)
+
+
 def test_the_plot_rises_with_the_values_and_leaves_the_gap_open(cli, fahrenheit):
     done = cli("inspect", fahrenheit, "--as", "weather")
     plot = [line.split("|")[1] for line in done.stdout.splitlines() if " |" in line]

@@ -1,6 +1,7 @@
-"""JSON as columns of text: its longest list of records, or its lists of equal length."""
+"""JSON as columns of text: its records, its lists of equal length, or its values by time."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from scenarios.readers.formats.cells import Cells, across, gather, one_line
 from scenarios.readers.request import Request
+from scenarios.readers.spelling import role_of
 
 _Record = dict[str, str]
 
@@ -37,7 +39,7 @@ def _alike(keys: set[str], others: set[str]) -> bool:
 
 def _parse(text: str) -> Any:
     try:
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=_keeping_repeats)
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
@@ -45,6 +47,14 @@ def _parse(text: str) -> Any:
             return [json.loads(line) for line in text.split("\n") if line.strip()]
         except json.JSONDecodeError:
             raise error from None
+
+
+def _keeping_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """An object keyed by local times has an autumn hour twice; a space keeps the two apart."""
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        members[f"{key} " if key in members else key] = value
+    return members
 
 
 def _text(value: object) -> str:
@@ -70,8 +80,45 @@ def _flat(record: dict[str, Any]) -> _Record | None:
     return flat
 
 
+def _is_keyed(node: Any) -> bool:
+    """Whether an object's keys are stamps, Unix times or row numbers."""
+    return (
+        isinstance(node, dict)
+        and len(node) > 1
+        and all(key.isdecimal() or role_of(key) == "date" for key in node)
+    )
+
+
+def _keyed_records(node: dict[str, Any]) -> list[_Record] | None:
+    """A record for each key, whose value is a record or a number; None if it is a table."""
+    records = []
+    for key, value in node.items():
+        if isinstance(value, list) or not (
+            record := _flat({"value": value} if _is_plain(value) else value)
+        ):
+            return None
+        # Keys that are too short for Unix times only number the rows.
+        records.append(record if key.isdecimal() and len(key) < 8 else {"time (key)": key} | record)
+    return records
+
+
+def _joined(node: dict[str, Any]) -> dict[str, Any] | None:
+    """Members that give their values under the same keys, as one object of records."""
+    columns = {
+        name: value
+        for name, value in node.items()
+        if _is_keyed(value) and all(map(_is_plain, value.values()))
+    }
+    if len({tuple(column) for column in columns.values()}) != 1:
+        return None
+    keys = next(iter(columns.values()))
+    return {key: {name: column[key] for name, column in columns.items()} for key in keys}
+
+
 def _tables(node: Any, facts: list[list[str]]) -> Iterator[list[_Record]]:
-    if isinstance(node, dict):
+    if _is_keyed(node) and (keyed := _keyed_records(node)):
+        yield keyed
+    elif isinstance(node, dict):
         facts += [[one_line(key), _text(value)] for key, value in node.items() if _is_plain(value)]
         lists = {
             one_line(key): value
@@ -81,8 +128,13 @@ def _tables(node: Any, facts: list[list[str]]) -> Iterator[list[_Record]]:
         if len(lists) > 1 and len(set(map(len, lists.values()))) == 1:
             rows = zip(*lists.values(), strict=True)
             yield [dict(zip(lists, map(_text, row), strict=True)) for row in rows]
-        for value in node.values():
-            yield from _tables(value, facts)
+        if joined := _joined(node):
+            yield from _tables(joined, facts)
+        # As in {"ee": [...], "fi": [...]}.
+        by_area = len(node) > 1 and all(re.fullmatch(r"(?i)[a-z]{2}\d?", key) for key in node)
+        for key, value in node.items():
+            for table in () if joined and _is_keyed(value) else _tables(value, facts):
+                yield [{"area": key} | record for record in table] if by_area else table
     elif isinstance(node, list) and node:
         records = [_record(item) for item in node]
         if all(records):

@@ -65,6 +65,23 @@ LAYOUTS = (
         unit="p/kWh",
         includes_vat="inc.?vat",
     ),
+    Layout(
+        "PSE",
+        "prices",
+        header=("^dtime(utc)?$", "^(rce|csdac)pln$"),
+        column="pln$",
+        unit="PLN/MWh",
+        timezone="Europe/Warsaw",
+        stamps="end",
+    ),
+    Layout(
+        "OMIE",
+        "prices",
+        title="^marginalpdbc$",
+        names={0: "year", 1: "month", 2: "day", 3: "period", 4: "Portugal", 5: "Spain"},
+        unit="EUR/MWh",
+        timezone="Europe/Madrid",
+    ),
     Layout("aWATTar", "prices", header=("^starttimestamp$", "^marketprice$"), column="market"),
     Layout(
         "Tibber",
@@ -90,11 +107,13 @@ AREA_NAMES = (
     ("BE", "Belgien", "Belgium"),
     ("CH", "Schweiz", "Switzerland"),
     ("CZ", "Tschechien", "Czech Republic"),
+    ("ES", "Spain"),
     ("FI", "Finland"),
     ("FR", "Frankreich", "France"),
     ("HU", "Ungarn", "Hungary"),
     ("NL", "Niederlande", "Netherlands"),
     ("PL", "Polen", "Poland"),
+    ("PT", "Portugal"),
     ("SI", "Slowenien", "Slovenia"),
 )
 """Each area's code, then the other names under which publishers list it."""

@@ -18,7 +18,9 @@ from scenarios.readers.numbers import parse_numbers
 from scenarios.readers.request import Request, listed, quoted
 from scenarios.readers.series import Unit
 from scenarios.readers.table import Table, find_table
-from scenarios.readers.time_columns import Timing, calendar_columns, find_timing
+from scenarios.readers.timing import find_timing
+from scenarios.readers.timing.headers import calendar_columns
+from scenarios.readers.timing.timing import Timing
 from scenarios.readers.zones import Seconds
 from scenarios.schema.inputs import Source
 from twin.units import DAY_S, Floats
@@ -54,8 +56,8 @@ def read_log(
     request = Request(source.file, "log", source, None, timezone)
     layout, table = recognise(find_table(read_cells(request), request), request)
     timing = find_timing(table, layout, request)
-    moment_s = _moments(timing, table, layout, request)
     ends = source.stamps == "end" if source.stamps else timing.ends
+    moment_s = _moments(timing, ends, table, layout, request)
     feeds = _feeds(table, timing)
     naming, headers = assign(list(feeds), columns, request)
     if "heat" in headers:
@@ -92,13 +94,13 @@ def read_log(
     )
 
 
-def _moments(timing: Timing, table: Table, layout: Layout, request: Request) -> Seconds:
+def _moments(timing: Timing, ends: bool, table: Table, layout: Layout, request: Request) -> Seconds:
     if timing.stamps is None:
         assert timing.elapsed_s is not None
         return timing.elapsed_s
     everywhere = np.ones(len(table.rows), dtype=bool)
-    ends = request.source.stamps == "end" or timing.ends
-    return localise(timing.stamps, ends, everywhere, table, timing.columns, layout, request)[0]
+    utc_s, *_ = localise(timing.stamps, ends, everywhere, table, timing.columns, layout, request)
+    return utc_s
 
 
 def _feeds(table: Table, timing: Timing) -> dict[str, _Feed]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from twin.units import ZERO_C_K, Floats
 
 _KINDS: dict[Dimension, Kind] = {"power": "demand", "temperature": "weather", "flow": "draws"}
 _PERCENT = Unit("%", 0.01)
+_ATMOSPHERE_BAR = 1.01325
+_GAUGE = {"g", "gauge", "rel", "relative", "ü", "überdruck"}
 _OTHERS: dict[Dimension, tuple[Unit, ...]] = {
     "pressure": (
         Unit("bar"),
-        Unit("barg", 1, 1.01325),
+        Unit("barg", 1, _ATMOSPHERE_BAR),
         Unit("kPa", 0.01),
         Unit("MPa", 10),
         Unit("Pa", 1e-5),
@@ -87,5 +90,8 @@ def _named(text: str, dimension: Dimension) -> Unit | None:
 def _within(header: str, dimension: Dimension) -> Unit | None:
     if dimension in _KINDS:
         return unit_within(header, _KINDS[dimension])
-    words = re.findall("[a-z]+|%", header.lower())
-    return next((unit for unit in _OTHERS.get(dimension, ()) if unit.name.lower() in words), None)
+    words = re.findall(r"[^\W\d_]+|%", header.lower())
+    unit = next((unit for unit in _OTHERS.get(dimension, ()) if unit.name.lower() in words), None)
+    if unit and dimension == "pressure" and not unit.offset and _GAUGE & set(words):
+        return replace(unit, name=f"{unit.name}, gauge", offset=_ATMOSPHERE_BAR)
+    return unit

@@ -150,7 +150,7 @@ def test_a_price_file_sets_the_currency_unless_the_tariff_has_charges_in_another
     prices = file("EUR/MWh", [100, 100], JANUARY)
     replaced = load(prices=prices, tariff={"flat_per_kwh": 1, "currency": "NOK"})
     assert (replaced.tariff.structure.currency, replaced.profiles.price[0]) == ("EUR", 0.1)
-    assert "the bill is in EUR" in replaced.warnings[0]
+    assert "the bill is in EUR" in replaced.warnings[-1]
 
     mixed = {"currency": "NOK", "grid_per_kwh": 0.4}
     with pytest.raises(SettingError, match=r"Set tariff\.exchange_rate to the NOK that one EUR"):
@@ -158,6 +158,34 @@ def test_a_price_file_sets_the_currency_unless_the_tariff_has_charges_in_another
     converted = load(prices=prices, tariff={**mixed, "exchange_rate": 11.5})
     assert converted.tariff.structure.currency == "NOK"
     assert converted.profiles.price[0] == pytest.approx(1.15 + 0.4)
+
+
+@pytest.mark.parametrize(
+    ("unit", "rate", "doubts"), [("EUR", 11.5, 0), ("EUR", 0.087, 1), ("SEK", 11.5, 1)]
+)
+def test_an_implausible_exchange_rate_draws_a_warning(unit, rate, doubts, load, file):
+    prices = file(f"{unit}/MWh", [100, 100], JANUARY)
+    warnings = load(prices=prices, tariff={"currency": "NOK", "exchange_rate": rate}).warnings
+    assert ["wrong way round" in warning for warning in warnings] == [True] * doubts
+
+
+def test_vat_given_as_a_factor_draws_a_warning(load):
+    assert "write 19" in load(tariff={"vat_percent": 1.19}, days=1).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("tariff", "bare"), [({}, True), ({"vat_percent": 19}, False), ({"fixed_per_day": 1}, False)]
+)
+def test_a_bill_of_only_the_energy_price_says_so(tariff, bare, load):
+    assert ("no fees or VAT" in load(tariff=tariff, days=1).described["prices"]) is bare
+
+
+@pytest.mark.parametrize(
+    ("weekdays", "days"), [("mon-fri", 5), (["Friday - Monday"], 4), ("mon-wed,sun", 4)]
+)
+def test_a_range_of_weekdays_is_not_only_its_first(weekdays, days, load):
+    inputs = load(tariff={"bands": [{"weekdays": weekdays, "per_kwh": 1}]}, days=7)
+    assert inputs.tariff.bill(steady(inputs)).items["time_of_use"] == 24 * days
 
 
 def test_an_ore_needs_its_currency(load, file):

@@ -1,5 +1,6 @@
 """The span of a run, and files laid onto it."""
 
+import re
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
@@ -155,6 +156,22 @@ def test_a_day_of_clock_times_follows_the_clock_into_summer(load, file):
 def test_an_option_without_its_file_draws_a_warning(table, key, value, load):
     (warning,) = load(days=1, **{table: {key: value}}).warnings
     assert warning == f"{table}.file is not set, so this run does not use {table}.{key}"
+
+
+def test_a_setting_whose_place_a_file_takes_draws_a_warning(load, file):
+    def named(unit, value):
+        return file(unit, [value] * 2, new_year(2025))
+
+    tariff = {"flat_per_kwh": 0.3, "co2_kg_per_kwh": 0.2, "peak_window_s": 900}
+    inputs = load(
+        prices=named("EUR/MWh", 50),
+        demand=named("kW", 5) | {"power_kw": 8},
+        draws=named("l", 5) | {"daily_l": 100},
+        tariff=tariff | {"co2": named("g/kWh", 100), "preset": "peak-30"},
+    )
+    idle = {re.search(r"does not use ([\w.]+)", warning)[1] for warning in inputs.warnings}
+    assert idle == {"demand.power_kw", "draws.daily_l", *(f"tariff.{key}" for key in tariff)}
+    assert "in place of the preset peak-30" in inputs.described["prices"]
 
 
 def test_other_load_without_a_charge_on_peaks_draws_a_warning(load, file):

@@ -110,6 +110,7 @@ def test_a_table_survives_being_written_and_read(section):
         (Tariff, {"exchange_rate": 11}, "needs tariff.currency"),
         (Tariff, {"published_at": "13:10"}, "quarter hour"),
         (Tariff, {"capacity_steps": [{"up_to_kw": 5, "per_month": 1}] * 2}, "rising order"),
+        (Demand, {"power_kw": 5, "weekdays": "sat sun"}, "or a range"),
         (Demand, {"base_kw": 5}, "demand.power_kw is missing"),
         (Prices, {"timezone": "Europe/Olso"}, "did you mean Europe/Oslo"),
     ],

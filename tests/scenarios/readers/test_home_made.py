@@ -44,7 +44,14 @@ def test_spellings_of_temperature(header, celsius, read):
 
 @pytest.mark.parametrize(
     ("header", "currency"),
-    [("USD cent/kWh", "USD"), ("GBp/kWh", "GBP"), ("DKK øre/kWh", "DKK"), ("cent/kWh", "EUR")],
+    [
+        ("USD cent/kWh", "USD"),
+        ("GBp/kWh", "GBP"),
+        ("DKK øre/kWh", "DKK"),
+        ("cent/kWh", "EUR"),
+        ("c€/kWh", "EUR"),
+        ("ct je kWh", "EUR"),
+    ],
 )
 def test_whose_hundredths_a_price_is_in(header, currency, read):
     series = read(rows(f"time;Price ({header})", 20))
@@ -63,6 +70,10 @@ def test_a_header_and_rows_that_name_different_currencies_are_refused(read):
     [
         ("incl. VAT", True), ("inkl. 25% mva", True), ("brutto", True), ("sis. alv", True),
         ("excl. VAT", False), ("without VAT", False), ("eks. mva", False), ("Grosshandel", False),
+        ("VAT included", True), ("InclVat", True), ("inkl. MwSt.", True), ("m. moms", True),
+        ("incl. fees and VAT", True), ("incl. VAT excl. taxes", True), ("alv 25,5 %", True),
+        ("WithTax", True), ("not incl. VAT", False), ("VAT not included", False),
+        ("alv 0 %", False), ("incl. fees, excl. taxes and VAT", False), ("must be cited", False),
     ],
 )  # fmt: skip
 def test_a_header_says_whether_vat_is_included(words, included, read):
@@ -74,7 +85,9 @@ def test_a_header_says_whether_vat_is_included(words, included, read):
     [
         ("UTC + 1", "20 23:00"), ("UTC−5", "21 05:00"), ("UTC+5.5", "20 18:30"),
         ("UTC+1h", "20 23:00"), ("Etc/GMT-1", "20 23:00"), ("BST", "20 23:00"),
-        ("EEST", "20 21:00"), ("America/Argentina/Salta", "21 03:00"),
+        ("EEST", "20 21:00"), ("America/Argentina/Salta", "21 03:00"), ("Z", "21 00:00"),
+        ("UTCTime", "21 00:00"), ("startEEST", "20 21:00"), ("Helsinki", "20 21:00"),
+        ("(UTC+02:00) Helsinki, Kyiv", "20 21:00"), ("Winterzeit", "20 23:00"),
     ],
 )  # fmt: skip
 def test_spellings_of_a_zone_in_the_header(zone, first, read):
@@ -87,6 +100,38 @@ def test_a_zone_that_can_mean_two_clocks_needs_the_option(read):
     with pytest.raises(InputError, match=r"in EST.*prices\.timezone"):
         read(lines)
     assert written(read(lines, timezone="UTC-5").start_s[0]) == "2025-07-21 05:00 UTC"
+
+
+def test_a_header_with_two_offsets_needs_the_option(read):
+    lines = rows("Time (UTC+2/UTC+3);EUR/MWh", 50)
+    with pytest.raises(InputError, match=r"several offsets.*prices\.timezone"):
+        read(lines)
+    assert written(read(lines, timezone="Europe/Riga").start_s[0]) == "2025-07-20 21:00 UTC"
+
+
+@pytest.mark.parametrize("offsets", [("UTC+2", "UTC+3"), ("+02:00", "+03:00")])
+def test_a_column_of_zones_that_are_offsets_holds_row_by_row(offsets, read):
+    lines = [f"2025-03-30 0{hour}:00;{offsets[hour > 2]};50" for hour in (1, 2, 4, 5)]
+    series = read(["time;timezone;EUR/MWh", *lines])
+    assert written(series.start_s[0]) == "2025-03-29 23:00 UTC"
+    assert written(series.end_s[-1]) == "2025-03-30 03:00 UTC"
+
+
+@pytest.mark.parametrize(
+    ("header", "first"),
+    [
+        ("Time (end of interval)", "21:45"), ("Zeit [Ende]", "21:45"), ("Date de fin", "21:45"),
+        ("Time (start to end)", "22:00"), ("Weekend date", "22:00"),
+    ],
+)  # fmt: skip
+def test_a_header_says_whether_its_stamps_end_their_intervals(header, first, read):
+    assert written(read(rows(f"{header};EUR/MWh", 50)).start_s[0]) == f"2025-07-20 {first} UTC"
+
+
+@pytest.mark.parametrize("header", ["price ct", "price NOK", "EUR kWh (cents)"])
+def test_no_unit_is_taken_that_the_header_contradicts(header, read):
+    with pytest.raises(InputError, match=r"set prices\.unit"):
+        read(["Prices in EUR/MWh", *rows(f"time;{header}", 5)])
 
 
 @pytest.mark.parametrize("offset", ["+03:00", "3", "3.0", "+0300", "UTC+3"])
@@ -123,6 +168,45 @@ def test_periods_counted_through_a_clock_change(name, per_hour, hours, first, re
     assert (series.start_s - series.start_s[0]).tolist() == [
         n * 3600 // per_hour for n in range(len(lines))
     ]
+
+
+@pytest.mark.parametrize(
+    ("day", "hours", "first"),
+    [
+        ("20.01", range(1, 25), "2025-01-19 23:00 UTC"),
+        ("20.01", range(24), "2025-01-19 23:00 UTC"),
+        ("30.03", [1, 2, *range(4, 25)], "2025-03-29 23:00 UTC"),
+        ("26.10", range(1, 26), "2025-10-25 22:00 UTC"),
+        ("26.10", [1, 2, "3A", "3B", *range(4, 25)], "2025-10-25 22:00 UTC"),
+        ("26.10", [0, 1, "2A", "2B", *range(3, 24)], "2025-10-25 22:00 UTC"),
+    ],
+)
+@pytest.mark.parametrize("quarters", [["whole"], "1234", "0123", ["Q1", "Q2", "Q3", "Q4"]])
+def test_an_hour_and_its_quarter_in_columns_of_their_own(day, hours, first, quarters, read):
+    cells = [f"{day}.2025;{hour};{quarter}" for hour in hours for quarter in quarters]
+    series = read(["Date;Hour;Quarter;EUR/MWh", *(f"{c};{n}" for n, c in enumerate(cells))])
+    assert written(series.start_s[0]) == first
+    steps = (series.start_s - series.start_s[0]) * len(quarters) / 3600
+    assert steps.tolist() == series.values.tolist() == [*range(len(cells))]
+
+
+@pytest.mark.parametrize(
+    ("step_s", "period"),
+    [(900, lambda n: n % 96 + 1), (3600, lambda n: n + 1), (3600, lambda n: n // 12 + 1)],
+)
+def test_a_period_beside_the_hour_counts_only_if_it_divides_the_hour(step_s, period, read):
+    hours = [n * step_s // 3600 for n in range(48 * 3600 // step_s)]
+    lines = [f"{20 + h // 24}.01.2025;{h % 24 + 1};{period(n)};50" for n, h in enumerate(hours)]
+    series = read(["Data;Ora;Periodo;€/MWh", *lines])
+    assert (series.start_s - series.start_s[0]).tolist() == [*range(0, 48 * 3600, step_s)]
+
+
+def test_counted_periods_that_become_shorter_within_the_file(read):
+    counts = {"2025-09-30": 24, "2025-10-01": 96, "2025-10-02": 24}
+    lines = [f"{day};{n + 1};50" for day in counts for n in range(counts[day])]
+    series = read(["Date;Period;EUR/MWh", *lines])
+    assert (series.end_s - series.start_s).tolist() == [3600] * 24 + [900] * 120
+    assert written(series.end_s[-1]) == "2025-10-02 04:00 UTC"
 
 
 def test_a_25th_hour_on_a_day_of_24_is_refused(read):
@@ -201,8 +285,14 @@ def test_a_word_in_a_title_is_not_a_zone(read):
     assert series.timezone == "Europe/Berlin"
 
 
-def test_twelve_monthly_amounts_cover_the_year(read):
-    series = read(["Month;kWh", *(f"2025-{month:02}-01;744" for month in range(1, 13))], "demand")
+def test_twelve_months_are_not_taken_for_twelve_days(read):
+    with pytest.raises(InputError, match=r"dmy \(2025-12-01\) or mdy \(2025-01-12\)"):
+        read(["Month;kWh", *(f"01/{month:02}/2025;744" for month in range(1, 13))], "demand")
+
+
+@pytest.mark.parametrize("date", ["2025-{:02}-01", "01.{:02}.2025"])
+def test_twelve_monthly_amounts_cover_the_year(date, read):
+    series = read(["Month;kWh", *(f"{date.format(n)};744" for n in range(1, 13))], "demand")
     assert written(series.end_s[-1]) == "2025-12-31 23:00 UTC"
     assert series.converted[[0, -1]].tolist() == [1, 1]
 

@@ -39,6 +39,7 @@ EXPECTED = {
     ),
     "octopus.csv": ("prices", "Octopus Agile", {}, SMALL / 100, "GBP", NIGHT, 1800),
     "awattar.json": ("prices", "aWATTar", {}, PER_MWH, "EUR", NIGHT, 3600),
+    "pse.json": ("prices", "PSE", {}, PER_MWH, "PLN", NIGHT, 900),
     "tibber.json": ("prices", "Tibber", {}, SMALL, "NOK", NIGHT, 3600),
     "prices.csv": ("prices", "table", {}, PER_MWH, "EUR", NIGHT, 3600),
     "demand.csv": ("demand", "table", {}, SMALL, None, NIGHT, 3600),
@@ -211,6 +212,16 @@ def test_weather_brings_its_sun_humidity_and_place(name, place, lag_s, read):
 def test_what_a_file_leaves_open_is_named_with_its_choices(name, options, message, read):
     with pytest.raises(InputError, match=message):
         read(text_of(name), **options)
+
+
+def test_omies_daily_files_joined_end_to_end(read):
+    lines = []
+    for day, count in (("2025;10;25", 96), ("2025;10;26", 100)):
+        lines += ["MARGINALPDBC;", *(f"{day};{n + 1};50.5;60.25;" for n in range(count)), "*"]
+    series = read(lines, area="ES")
+    start_s = datetime(2025, 10, 24, 22, tzinfo=UTC).timestamp()
+    np.testing.assert_array_equal(series.start_s, start_s + 900 * np.arange(196))
+    assert (series.layout, series.converted[0]) == ("OMIE", pytest.approx(0.06025))
 
 
 def test_of_two_columns_with_one_name_the_one_with_values_is_read(read):

@@ -124,6 +124,14 @@ def test_a_mapping_and_units_convert(read):
     )
 
 
+@pytest.mark.parametrize(
+    ("unit", "bar"), [("bar", 9), ("bar(g)", 10.01325), ("barg", 10.01325), ("kPa g", 1.10325)]
+)
+def test_a_gauge_pressure_becomes_absolute(read, unit, bar):
+    log = read(f"time,p [{unit}]", [(0, 9), (1, 9)], {"high_pressure": "p ["})
+    assert log.signals["high_pressure"].values[0] == pytest.approx(bar)
+
+
 def test_a_sensors_fault_code_is_no_temperature(read):
     rows = [(n, 500, -127 if n == 3 else 35) for n in range(30)]
     log = read("time,heatpump_elec,heatpump_flowT", rows)

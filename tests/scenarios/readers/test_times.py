@@ -1,6 +1,7 @@
 """Stamps, zones and steps. Expected moments come from the standard library."""
 
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -62,6 +63,7 @@ def test_the_usual_spellings_of_a_stamp(spelling, read):
         ("time;tz", lambda t: f"{t.astimezone(UTC):%Y-%m-%d %H:%M};UTC"),
         ("local;utc", lambda t: f"{t:%Y-%m-%d %I:%M};{t.astimezone(UTC):%Y-%m-%d %H:%M}"),
         ("updated;time", lambda t: f"2025-03-01 12:00;{t:%Y-%m-%d %H:%M}"),
+        ("published_utc;time", lambda t: f"{t - timedelta(days=1):%F %R};{t:%F %R}"),
         (";time", lambda t: f"{t.hour + 24 * t.day};{t:%Y-%m-%d %H:%M}"),
     ],
 )
@@ -95,6 +97,48 @@ def test_stamps_that_end_their_interval_through_a_clock_change(start, step_s, ol
     series = read([HEADER, *lines], stamps="end")
     assert series.start_s.tolist() == seconds(times)
     assert series.values.tolist() == list(range(40, 70))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    ["{day} {start}:00", "{day};{start};{end}", "{day};{start}-{end}", "{day} {start}-{end}"],
+)
+@pytest.mark.parametrize("marks", [("2A", "2B"), ("02a", "02b")])
+def test_an_autumn_hour_marked_a_and_b(cells, marks, read):
+    def clock(time):
+        local = time.astimezone(BERLIN)
+        return f"{marks[local.fold]}:{local:%M}" if local.hour == 2 else f"{local:%H:%M}"
+
+    times = moments(AUTUMN, 21, 900)
+    lines = [
+        cells.format(day="25.10.2026", start=clock(a), end=clock(b)) for a, b in pairwise(times)
+    ]
+    series = read([f"{line};50" for line in lines], unit="EUR/MWh")
+    assert series.start_s.tolist() == seconds(times[:-1])
+    assert series.end_s.tolist() == seconds(times[1:])
+
+
+def test_an_autumn_without_a_repeated_hour_casts_doubt_on_the_scenarios_zone(read):
+    (warning,) = read([HEADER, *rows(moments(AUTUMN, 8), zone=UTC)]).warnings
+    assert "if the file has no summer time, set prices.timezone" in warning
+    assert read([HEADER, *rows(moments(AUTUMN, 8))]).warnings == ()
+
+
+@pytest.mark.parametrize("newest_first", [False, True])
+def test_days_and_months_that_a_spreadsheet_has_swapped_are_put_back(newest_first, read):
+    days = moments(datetime(2025, 1, 1, tzinfo=UTC), 365, 86400)
+    # What could be a month has become one, and the rest has stayed text.
+    dates = (day.strftime("%Y-%d-%m" if day.day < 13 else "%d/%m/%Y") for day in days)
+    lines = [f"{date};{n}" for n, date in enumerate(dates)]
+    series = read([HEADER, *lines[:: -1 if newest_first else 1]], timezone="UTC")
+    assert (series.start_s.tolist(), series.values.tolist()) == (seconds(days), [*range(365)])
+    assert "day and month are swapped" in series.warnings[0]
+
+
+def test_dates_sorted_as_text_are_not_taken_for_swapped_ones(read):
+    days = moments(datetime(2025, 1, 1, tzinfo=UTC), 365, 86400)
+    series = read([HEADER, *sorted(rows(days, "%d.%m.%Y", UTC))], timezone="UTC")
+    assert (series.values.tolist(), series.warnings) == ([*range(40, 405)], ())
 
 
 def test_a_week_in_berlin_across_the_spring_change_has_668_quarter_hours(read):
@@ -208,7 +252,13 @@ def test_a_bare_column_that_is_no_year_needs_its_step(read):
 
 @pytest.mark.parametrize(
     ("header", "step", "count"),
-    [("hour", 1, 30), ("t [min]", 60, 30), ("Time", 3600, 30), ("", 1, 8760)],
+    [
+        ("hour", 1, 30),
+        ("t [min]", 60, 30),
+        ("Time", 3600, 30),
+        ("time_ms", 3_600_000, 30),
+        ("", 1, 8760),
+    ],
 )
 def test_time_counted_from_the_start(header, step, count, read):
     lines = [f"{n * step},{3 + n % 2}" for n in range(count)]

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import json
 import zipfile
 from datetime import datetime
 from pathlib import Path
@@ -121,6 +122,7 @@ def test_a_row_of_units_below_the_header(read):
         ("weather", "temp (C)", ("283", "284"), {}, "air temperature of 283 C is implausible"),
         ("weather", "temp", ("28", "31"), {}, "if they are °F, set weather.unit"),
         ("weather", "temp", ("3", "-999", "4"), {}, "such as -999 count as missing"),
+        ("demand", "kJ", ("3", "4"), {"unit": "kW"}, "gives its unit as kJ"),
         ("demand", "W", ("3.5", "4"), {}, "peak of 4 W is implausible"),
         ("demand", "kW", ("3", "-1"), {}, "1 values are negative"),
         ("demand", "kWh", [str(100 + 3 * n) for n in range(30)], {}, "like a meter's readings"),
@@ -166,6 +168,43 @@ def test_a_workbook_with_two_tables_asks_for_the_sheet(read):
     with pytest.raises(InputError, match=r"demand\.sheet to one of: North, South$"):
         read(out.getvalue(), "demand")
     assert set(read(out.getvalue(), "demand", sheet="south").values) == {4}
+
+
+STAMPS = ["2025-01-20T00:00Z", "2025-01-20T01:00Z", "2025-01-20T02:00Z", "2025-01-20T03:00Z"]
+BY_TIME = dict(zip(STAMPS, [61.5, 48, -3.75, 1.234], strict=True))
+UNIX_MS = {1737331200000 + 3600000 * n: value for n, value in enumerate(BY_TIME.values())}
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (BY_TIME, {"unit": "EUR/MWh"}),
+        ({"unit": "EUR/MWh", "prices": BY_TIME}, {}),
+        ({"price_eur_mwh": UNIX_MS, "volume": dict.fromkeys(UNIX_MS, 7)}, {}),
+        ({stamp: {"EUR/MWh": value} for stamp, value in BY_TIME.items()}, {}),
+        ({"time": dict(enumerate(STAMPS)), "EUR/MWh": dict(enumerate(BY_TIME.values()))}, {}),
+        (
+            {"today": dict([*BY_TIME.items()][:2]), "tomorrow": dict([*BY_TIME.items()][2:])},
+            {"unit": "EUR/MWh"},
+        ),
+        ({"NO1": dict.fromkeys(STAMPS, 7), "NO3": BY_TIME}, {"unit": "EUR/MWh", "area": "NO3"}),
+        (
+            {"ee": [[stamp, 7] for stamp in STAMPS], "fi": [*BY_TIME.items()]},
+            {"unit": "EUR/MWh", "area": "FI"},
+        ),
+    ],
+)
+def test_json_that_gives_values_by_time_or_lists_by_area(content, options, read):
+    series = read(json.dumps(content), **options)
+    assert series.converted.tolist() == pytest.approx([0.0615, 0.048, -0.00375, 0.001234])
+    assert series.start_s.tolist() == [ms // 1000 for ms in UNIX_MS]
+
+
+def test_json_keyed_by_local_time_keeps_both_autumn_hours(read):
+    members = (f'"2025-10-26 0{hour}:00": {n}' for n, hour in enumerate((1, 2, 2, 3)))
+    series = read(f"{{{', '.join(members)}}}", unit="EUR/MWh")
+    assert series.values.tolist() == [0, 1, 2, 3]
+    assert series.end_s[-1] - series.start_s[0] == 4 * 3600
 
 
 def zipped(name):

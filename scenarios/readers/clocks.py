@@ -1,0 +1,207 @@
+"""Which clock a file's stamps follow, by what it says and what the user does."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from scenarios.readers.layouts.layout import Layout
+from scenarios.readers.request import Request, listed, quoted
+from scenarios.readers.stamps import Stamps
+from scenarios.readers.table import Table, spaced
+from scenarios.readers.zones import (
+    Seconds,
+    offset_name,
+    standard_offset_s,
+    to_utc,
+    zone_named,
+)
+from twin.units import HOUR_S
+
+_WITH_SUMMER_TIME = {
+    r"(?<![a-z])(CEST|MESZ)(?![a-z])|ME\(S\)Z|CE\(S\)T": "Europe/Berlin",
+    r"(?<![a-z])EEST(?![a-z])": "Europe/Helsinki",
+    r"WET ?/ ?WEST|(?<![a-z])(GMT ?/ ?)?BST(?![a-z])": "Europe/London",
+}
+# People write these both for the local clock and for standard time all year.
+_LOOSE = {"CET|MEZ": ("Europe/Berlin", "UTC+1"), "EET": ("Europe/Helsinki", "UTC+2")}
+_NAMED = (
+    r"\bEtc/GMT[-+]\d+|\b[A-Z][a-z]+(?:/[A-Z][A-Za-z_]+)+"
+    r"|(?i:(?:utc|gmt)(?: ?[-+] ?\d\d?(?::?\d\d|[.,]\d\d?)?(?: ?h)?)?(?!(?!time|date)[a-z]))"
+)
+_ZONE_HEADER = r"^(tz|time.?zone|zeitzone|tidss?[sz]one?|aikavyöhyke)\b|^(zone|offset)$"
+_STANDARD_TIME = r"(standard|winter)[ _]?time|(winter|normal)zeit|(normal|vinter)tid|talviaika"
+OFFSET_HEADER = r"^(utc|gmt|tz|time.?zone)[ _-]?offset"
+_OFFSET = r"\D*(\d\d?([:.,]\d\d?)?(:00)?|[01]\d[03]0)?"
+_SURELY_OFFSET = re.compile(r"(?i)(utc|gmt) ?[-+−][\d:]+|[-+−][01]\d:?[03]0")
+# These name a zone, but not which of several, or not whether it has summer time.
+_UNCLEAR = r"(?<![A-Za-z])((?:A[CEKW]?|NZ|[ECMPH])[SD]T|[EP]PT|IST|JST|MSK|WET|LST)(?![A-Za-z])"
+
+
+def _stated_zones(text: str) -> list[str]:
+    names = []
+    for pattern, name in _WITH_SUMMER_TIME.items():
+        text, count = re.subn(pattern, "", text, flags=re.IGNORECASE)
+        names += [name] * count
+    for name in re.findall(_NAMED, re.sub("[−–]", "-", text)):
+        if "/" not in name:
+            name = "UTC" + re.sub("[ hH]", "", name[3:]).replace(",", ".")
+            name = offset_name(float(name[3:]) * HOUR_S) if "." in name else name
+        with suppress(ValueError):
+            zone_named(name)
+            names.append(name)
+    return list(dict.fromkeys(names))
+
+
+def _header(table: Table, columns: tuple[int, ...]) -> str:
+    """The headers of the columns of time, with UTC and cities spelt as zones are."""
+    text = " ".join(table.header[index] for index in columns)
+    text = re.sub(r"(?<=[(\[])(Z|UT)(?=[)\]])", "UTC", text)
+    # Windows puts a city's winter offset before its name, but keeps its summer time.
+    cities = r"\((?:UTC|GMT)[-+\d:]*\) ([A-Z][a-z]+)|[(\[]([A-Z][a-z]+)(?: time)?[)\]]"
+    for match in re.finditer(cities, text):
+        if _stated_zones(zone := f"Europe/{match[1] or match[2]}"):
+            return zone
+    return text
+
+
+def row_offsets(table: Table, columns: tuple[int, ...], request: Request) -> Seconds | None:
+    """Each row's offset from UTC, if a column gives it and the header of the times does not."""
+    if _stated_zones(spaced(_header(table, columns))):
+        return None
+    of_offsets = [
+        index
+        for index in table.find(_ZONE_HEADER, "number", "clock", "text")
+        if any(map(_SURELY_OFFSET.fullmatch, table.columns[index].values_in(table.rows)))
+    ]
+    for index in (*table.find(OFFSET_HEADER, "number", "clock", "text"), *of_offsets):
+        return _offsets(table, index, request)
+    return None
+
+
+def _offsets(table: Table, index: int, request: Request) -> Seconds | None:
+    """A column of offsets from UTC; None if it is unreadable and the user has named the zone."""
+    cells, codes = table.columns[index].distinct
+    codes, offset_s = codes[table.rows], np.zeros(len(cells), dtype=np.int64)
+    for code in np.unique(codes):
+        names = _stated_zones(re.sub(r"^(?=[-+])", "UTC", re.sub(r"^(?=\d)", "+", cells[code])))
+        if not names or "/" in names[0] or not re.fullmatch(_OFFSET, cells[code]):
+            if request.source.timezone is not None:
+                return None
+            raise request.error(
+                f"{quoted(cells[code])} in {table.name(index)} is not an offset like +01:00; "
+                f"set {request.option('timezone')} to the zone of the times",
+                table.place((codes == code).argmax()),
+            )
+        offset_s[code] = standard_offset_s(zone_named(names[0]))
+    return offset_s[codes]
+
+
+def choose_zones(
+    stamps: Stamps, table: Table, columns: tuple[int, ...], layout: Layout, request: Request
+) -> tuple[str, ...]:
+    """The zones to try, in order: the file's, the user's, the publisher's, the scenario's."""
+    given, option = request.source.timezone, request.option("timezone")
+    local_s, header = stamps.local_s, _header(table, columns)
+    words = spaced(header)
+    for index in table.find(_ZONE_HEADER, "text")[:1]:
+        words += " " + "/".join(sorted(table.columns[index].values_in(table.rows), key=len))
+    stated = layout.timezone if layout.fixed_timezone else None
+    if stated := stated or _headed_zone(words, request):
+        if given and _differ(local_s, given, stated):
+            request.warn(f"its times are in {stated}, so {option} ({given}) is not used")
+        return (stated,)
+    if given:
+        return (given,)
+    if layout.fixed_timezone:
+        raise request.error(
+            f"the title line in which {layout.name} gives the time zone is missing; "
+            f"set {option} to the file's, such as UTC+1"
+        )
+    if loose := _loose_zones(words, local_s, layout, request):
+        return loose
+    if layout.timezone:
+        request.notes.append(f"times are read in {layout.timezone}, as {layout.name} gives them")
+        return (layout.timezone,)
+    titled = _titled_zone(header, words, local_s, table, request)
+    return (titled or _assumed(words, stamps, request),)
+
+
+def _differ(local_s: Seconds, *names: str) -> bool:
+    return len({to_utc(local_s, zone_named(name))[0].tobytes() for name in names}) > 1
+
+
+def _headed_zone(words: str, request: Request) -> str | None:
+    names = _stated_zones(words)
+    if len(names) < 2 or any("/" in name for name in names):
+        return next(iter(names), None)
+    if request.source.timezone is None:
+        raise request.error(
+            f"its header names several offsets, {listed(names)}; set "
+            f"{request.option('timezone')} to the zone of the times, such as Europe/Oslo"
+        )
+    return None
+
+
+def _loose_zones(words: str, local_s: Seconds, layout: Layout, request: Request) -> tuple[str, ...]:
+    for pattern, (summer, standard) in _LOOSE.items():
+        if word := re.search(rf"(?i)(?<![a-z])({pattern})(?![a-z])", words):
+            before_s, after_s = to_utc(local_s, zone_named(summer))
+            untold = (before_s == after_s).all()  # No row lies in a clock change.
+            # The markets' publishers all mean the local clock.
+            if untold and layout.kind != "prices" and _differ(local_s, summer, standard):
+                request.warn(
+                    f"{word[0]} is read as {summer}, with summer time; "
+                    f"if it means {standard} all year, set {request.option('timezone')} to that"
+                )
+            return summer, standard
+    return ()
+
+
+def _titled_zone(
+    header: str, words: str, local_s: Seconds, table: Table, request: Request
+) -> str | None:
+    """The zone that the title or the footer names. One that could be several is refused."""
+    # A zone beside a time of day is that of an export date, not of the rows.
+    title = re.sub(r"(?m)^.*\d\d:\d\d(?<![+-]\d\d:\d\d).*$", "", table.remarks)
+    titled = _stated_zones(title)
+    # In a title, IST and WET are more often other words.
+    of_time = [] if titled else re.findall(r"(?i:\bin|zone|times?)\W+([A-Z]+)\b(?!-)", title)
+    if word := re.search(_UNCLEAR, " ".join([words, *of_time])):
+        raise request.error(
+            f"its times are in {word[0]}, which can mean more than one clock; set "
+            f"{request.option('timezone')} to a zone such as America/New_York, or to an offset "
+            "such as UTC-5 if it has no summer time"
+        )
+    if len(titled) > 1:
+        # As in "time in UTC, local_time in Europe/Oslo".
+        beside = re.search(rf"(?<!\w){re.escape(header)}\W+(?:in|is) (\S+)", title)
+        titled = (_stated_zones(beside[1]) if beside and header else []) or titled
+    if _differ(local_s, *titled):
+        raise request.choose("its title names several time zones", "timezone", titled)
+    if titled:
+        request.notes.append(f"times are read in {titled[0]}, which the title names")
+    return next(iter(titled), None)
+
+
+def _assumed(words: str, stamps: Stamps, request: Request) -> str:
+    """The scenario's zone, with a warning where the file gives cause to doubt it."""
+    name, option, local_s = request.timezone, request.option("timezone"), stamps.local_s
+    if name is None:
+        request.warn(
+            f"it does not state its time zone, and is read as UTC here, but a run reads it in the "
+            f"scenario's zone; set {option} to UTC or to a zone such as Europe/Oslo"
+        )
+        return "UTC"
+    standard = offset_name(standard_offset_s(zone_named(name)))
+    if (word := re.search(f"(?i){_STANDARD_TIME}", words)) and _differ(local_s, name, standard):
+        request.warn(f"{word[0]} is read as {standard} all year; else set {option}")
+        return standard
+    before_s, after_s = to_utc(local_s, zone_named(name))
+    passed = np.isin(local_s[before_s < after_s] + HOUR_S, local_s).any()
+    if passed and not stamps.counted and len(np.unique(local_s)) == len(local_s):
+        request.warn(
+            f"it is read in {name}, but no hour comes twice where that clock goes back; "
+            f"if the file has no summer time, set {option} to {standard} or UTC"
+        )
+    return name

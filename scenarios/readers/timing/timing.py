@@ -1,0 +1,18 @@
+"""The time of a table's rows, as its columns give it."""
+
+from dataclasses import dataclass
+
+from scenarios.readers.stamps import Stamps
+from scenarios.readers.zones import Seconds
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Either stamps, or seconds from the start of a file without dates."""
+
+    columns: tuple[int, ...]
+    stamps: Stamps | None = None
+    elapsed_s: Seconds | None = None
+    ends: bool = False
+    """The file shows that its stamps end their intervals."""
+    yearless: bool = False
