@@ -20,7 +20,7 @@ def print_summary(summary: Summary) -> None:
 def print_inputs(summary: Summary) -> None:
     print(f"{duration(summary['days'])}, {summary['start_utc']} to {summary['end_utc']}")
     for name, line in summary["inputs"].items():
-        print(f"  {name}: {line}")
+        print(f"  {name.replace('_', ' ')}: {line}")
 
 
 def print_whereabouts(out: Path | None, to_open: str = "report.html") -> None:

@@ -5,13 +5,17 @@ from typing import Any
 
 from scenarios.build import Setup
 from twin.errors import did_you_mean
+from twin.plant.plant import Plant
+from twin.units import HOUR_S
 
 _MORE_THAN_A_TRACE = 0.001
 _NOTABLE_BACKUP = 0.1
 
 
-def cautions(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]:
+def cautions(setup: Setup, plant: Plant, summary: Mapping[str, Any]) -> Iterator[str]:
     yield from _of_the_operation(setup, summary)
+    if "source_temperature" in summary["limit_stops"]:
+        yield from _of_a_cold_source(setup, plant)
     yield from _of_the_economics(setup, summary)
     yield from _of_the_scenario(setup)
 
@@ -38,6 +42,19 @@ def _of_the_operation(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]
             "the controller asked for a speed below 0 or above "
             f"{setup.spec.protections.max_speed:g}, and the plant held it within that range; a "
             "speed is a fraction of rated speed"
+        )
+
+
+def _of_a_cold_source(setup: Setup, plant: Plant) -> Iterator[str]:
+    """A map may end where its data do, and not where the real machine stops."""
+    edge_c, rows = setup.performance.grid.source_in_c[0], plant.series
+    cold = rows["source_c"] < edge_c * rows["duration_s"]
+    if (hours := rows["duration_s"][cold].sum() / HOUR_S) >= 1:
+        coldest_c = (rows["source_c"][cold] / rows["duration_s"][cold]).min()
+        yield (
+            f"for {hours:,.0f} hours the heat pump was off because its source was below "
+            f"{edge_c:g} °C, where its map ends; if yours runs down to {coldest_c:.1f} °C, say so "
+            "in [heat_pump] (min_source_c, or limits.source_in_min_c)"
         )
 
 

@@ -54,6 +54,12 @@ def _outcome(summary: Summary) -> Iterator[Row]:
         for name, amount in summary["bill"].items():
             label = "VAT" if name == "vat" else name.replace("_", " ")
             yield f"  {label}", f"{amount:z,.2f}", currency
+    if summary["days"] > 366.5:
+        yield (
+            "Cost per 365 days",
+            f"{summary['cost'] * 365 / summary['days']:z,.2f}",
+            currency,
+        )
     if summary["co2_kg"] is not None:
         yield "CO2", f"{summary['co2_kg']:,.0f}", "kg"
     yield "Seasonal performance (SPF)", f"{summary['spf']:.2f}", ""

@@ -6,6 +6,7 @@ from typing import Any
 from heattwin.results.cautions import cautions
 from heattwin.results.economics import economics
 from scenarios.build import Setup
+from scenarios.schema.section import input_files
 from twin.plant import layout
 from twin.plant.plant import Plant
 from twin.profiles import INTERVAL_S
@@ -85,7 +86,7 @@ def summarise(setup: Setup, plant: Plant) -> dict[str, Any]:
     }
     if setup.scenario.economics and summary["days"] >= YEAR_DAYS - 0.5:
         summary["economics"] = economics(setup, plant, summary)
-    summary["warnings"] = [*setup.warnings, *cautions(setup, summary)]
+    summary["warnings"] = [*setup.warnings, *cautions(setup, plant, summary)]
     return summary
 
 
@@ -95,6 +96,9 @@ def _iso(time_s: float) -> str:
 
 def _inputs(setup: Setup) -> dict[str, str]:
     lines = dict(setup.inputs.described)
+    if files := input_files(setup.scenario.heat_pump).values():
+        names = ", ".join(file.name for file in files)
+        lines["heat_pump"] = f"{names}, as the kind {setup.scenario.heat_pump.kind}"
     if setup.spec.dhw is None:
         lines.pop("draws", None)
     if (house := setup.scenario.building) and "demand" in lines:

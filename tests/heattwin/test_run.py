@@ -7,6 +7,7 @@ import pytest
 
 import heattwin
 from heattwin import Command
+from heattwin.results.rows import summary_groups
 
 
 class Thermostat:
@@ -240,6 +241,17 @@ def test_a_slip_that_would_quietly_change_the_answer_is_named(
     finished = cli("run", "house-ammonia", *options)
     assert finished.returncode == status
     assert message in finished.stderr if message else "warning" not in finished.stderr
+
+
+def test_hours_below_the_maps_coldest_source_are_named():
+    cold = {"source.temperature_c": -6}  # The single-stage map ends at -5 °C by default.
+    warnings = heattwin.run("house-ammonia", days=0.5, settings=cold).summary["warnings"]
+    assert "for 12 hours the heat pump was off because its source was below -5 °C" in str(warnings)
+
+
+def test_a_run_of_several_years_also_gives_the_cost_of_one():
+    summary = heattwin.run("house-ammonia", days=0.25).summary | {"days": 730, "cost": 1000}
+    assert ("Cost per 365 days", "500.00", "EUR") in summary_groups(summary)["Cost and comfort"]
 
 
 def python(code, **options):
