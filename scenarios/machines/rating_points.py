@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from scenarios.schema.datasheet import Datasheet
 from scenarios.schema.heat_pump import refrigerant_named
 from scenarios.schema.section import InputFile, Section
-from twin.cycles.datasheet.rating import Medium, Range, Rating, impossible
+from twin.cycles.datasheet.rating import Medium, Range, Rating, impossible, too_good
 from twin.cycles.point import Machine
 from twin.errors import SettingError
 from twin.units import celsius
@@ -67,8 +67,8 @@ class Settings(Datasheet):
             if (point.power_kw is None) == (point.cop is None):
                 problem = "it needs power_kw or cop, and only one"
             if problem:
-                where = f"at {point.source_in_c:g} °C and {point.sink_out_c:g} °C"
-                raise SettingError(f"heat_pump.points.{index}", f"is wrong: {where}, {problem}")
+                where = point.rating.where
+                raise SettingError(f"heat_pump.points.{index}", f"is wrong: at {where}, {problem}")
         return self
 
     @property
@@ -128,14 +128,14 @@ class Settings(Datasheet):
             raise SettingError("heat_pump.min_source_c", "lies above all the rating points")
         hardware = Hardware(fluid, medium, max(heats_w), self.water_w_k(max(heats_w)))
         try:
-            machine = FittedMachine(hardware, ratings, allowed, notes)
+            machine = FittedMachine(hardware, ratings, allowed, notes + too_good(ratings))
         except ValueError:
             raise SettingError(key, f"holds points that no {name} cycle reaches") from None
         if machine.worst_miss > _WORST_MISS:
             raise SettingError(
                 key,
-                f"fits no {name} cycle: the best misses the point at {machine.worst.source_c:g} °C "
-                f"and {machine.worst.sink_c:g} °C by {machine.worst_miss:.0%}; check that point"
+                f"fits no {name} cycle: the best misses the point at {machine.worst.where} "
+                f"by {machine.worst_miss:.0%}; check that point"
                 + (", and min_speed = 1, which puts all at one speed" * (self.min_speed == 1)),
             )
         return machine

@@ -1,5 +1,6 @@
 """`kind = "table"`: a maker's table of heat and power."""
 
+from collections.abc import Iterator
 from statistics import median
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from scenarios.schema.datasheet import Datasheet, PowerUnit
 from scenarios.schema.section import InputFile
-from twin.cycles.datasheet.rating import Medium, Range
+from twin.cycles.datasheet.rating import Medium, Range, Rating, stray, too_good
 from twin.cycles.point import Machine
 from twin.errors import SettingError
 
@@ -69,12 +70,21 @@ class Settings(Datasheet):
                 "heat_pump.min_source_c",
                 f"is {allowed.coldest_source_c:g}; the table ends at {max(sources_c):g} °C",
             )
+        rated_w = median(rating.heat_w for rating in running if rating.speed == 1)
+        notes += (*too_good(running), *stray(running), *self._advice(running))
+        return TableMachine(ratings, allowed, self.water_w_k(rated_w), notes)
+
+    def _advice(self, running: list[Rating]) -> Iterator[str]:
+        """Where the defaults make a poorer machine than the user is likely to have."""
         count = len({(rating.source_c, rating.sink_c) for rating in running})
         if count <= _FEW_POINTS and self.min_source_c is None:
-            notes += (
+            yield (
                 f"the table has only {count} pairs of temperatures, and the heat pump stops where "
-                'it is colder or hotter than they are; kind = "rating-points" with your '
-                "refrigerant fits a cycle to the same file, which goes on beyond them",
+                "it is colder or hotter than they are; set heat_pump.min_source_c, or use kind = "
+                '"rating-points" with your refrigerant, which fits a cycle to the same file'
             )
-        rated_w = median(rating.heat_w for rating in running if rating.speed == 1)
-        return TableMachine(ratings, allowed, self.water_w_k(rated_w), notes)
+        if len({rating.speed for rating in running}) == 1 and self.min_speed is None:
+            yield (
+                "the table has one speed, so the heat pump runs on and off; for an inverter set "
+                "heat_pump.min_speed, such as 0.3, and otherwise set it to 1"
+            )

@@ -4,16 +4,19 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from statistics import mean
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from scenarios.readers.machines.labels import LEVELS, Level
-from scenarios.readers.machines.layouts import Figure, figures_of
+from scenarios.readers.machines.layouts import figures_of
+from scenarios.readers.machines.layouts.figure import Figure
 from scenarios.readers.machines.sheet import WATTS, Sheet
 from twin.cycles.datasheet.rating import Medium, Rating, impossible
 from twin.errors import InputError
 
 _LARGEST_UNLABELLED_KW = 1000
 _COP_TOLERANCE = 0.05
+_OUTLIER, _ENOUGH_TO_COMPARE = 4, 5
+"""At one speed, no heat is this many times above or below all the others."""
 
 
 class Data(NamedTuple):
@@ -29,6 +32,10 @@ class _Where(NamedTuple):
     sink_c: float
     speed: float
     level: Level | None
+
+
+_Points: TypeAlias = dict[_Where, dict[str, Figure]]
+"""Each point's figures by quantity."""
 
 
 def read_datasheet(sheets: Sequence[Sheet], unit: str | None) -> Data:
@@ -52,10 +59,11 @@ def read_datasheet(sheets: Sequence[Sheet], unit: str | None) -> Data:
     if lacking := _share_cops(points, unit or "kW"):
         notes.append(
             f"{sheets[0].request.path.name}: the {' and the '.join(lacking)} heat "
-            f"{'has' if len(lacking) == 1 else 'have'} no power or COP; the point's other COP is "
+            f"{'has' if len(lacking) == 1 else 'have'} no power or COP; the point's one COP is "
             "assumed there too, though an inverter's is lower at full speed"
         )
     ratings = {where: _rating(where, point, unit or "kW") for where, point in points.items()}
+    _refuse_outliers(ratings, points)
     speeds = _level_speeds(ratings, points)
     return Data(
         [r._replace(speed=speeds.get(where.level, r.speed)) for where, r in ratings.items()],
@@ -69,14 +77,13 @@ def _error(figure: Figure, problem: str) -> InputError:
     return figure.sheet.error(figure.row, f"{where}, {problem}")
 
 
-def _by_point(figures: list[Figure]) -> dict[_Where, dict[str, Figure]]:
-    """Each point's figures by quantity."""
+def _by_point(figures: list[Figure]) -> _Points:
     has_speeds = figures[0].speed is not None
     top_speed = max(figure.speed or 1e-9 for figure in figures if figure.amount > 0)
     # A point's only "Max. heat" is just its heat. Beside that, a plain "Heat" is the nominal one.
     heats = {(figure.point, figure.level) for figure in figures if figure.quantity == "heat"}
     has_levels = not has_speeds and len(heats) > len({point for point, _ in heats})
-    points: dict[_Where, dict[str, Figure]] = defaultdict(dict)
+    points: _Points = defaultdict(dict)
     for figure in figures:
         if (figure.speed is not None) != has_speeds:
             raise figure.sheet.error(
@@ -98,10 +105,10 @@ def _by_point(figures: list[Figure]) -> dict[_Where, dict[str, Figure]]:
     return dict(points)
 
 
-def _share_cops(points: dict[_Where, dict[str, Figure]], unit: str) -> list[Level]:
+def _share_cops(points: _Points, unit: str) -> list[Level]:
     """Give the levels that have nothing but a heat the COP of another, and name them."""
     own_cop = {w: point for w, point in points.items() if point.keys() & {"power", "cop"}}
-    lacking: set[Level] = set()
+    lacking = {point["heat"].level for point in points.values() if _other_level(point, "cop")}
     for where, point in points.items():
         if where.level is None or where in own_cop or not point["heat"].amount > 0:
             continue
@@ -117,6 +124,12 @@ def _share_cops(points: dict[_Where, dict[str, Figure]], unit: str) -> list[Leve
         if lacking and point.keys() == {"cop"}:
             del points[where]
     return [level for level in LEVELS if level in lacking]
+
+
+def _other_level(point: dict[str, Figure], quantity: str) -> bool:
+    """As in "Max. heat" beside "Nominal COP"."""
+    levels = {point[name].level for name in ("heat", quantity) if name in point}
+    return len(levels - {None}) > 1
 
 
 def _amounts(point: dict[str, Figure], unit: str) -> dict[str, float]:
@@ -136,6 +149,12 @@ def _rating(where: _Where, point: dict[str, Figure], unit: str) -> Rating:
         raise _error(
             first, "it needs the heat, and the power or the COP; leave all empty for a gap"
         )
+    if _other_level(point, "power"):
+        own, other = point["heat"].level, point["power"].level
+        raise _error(
+            first,
+            f"the {own} heat and the {other} power are not of one speed; add the {other} heat",
+        )
     power_w = given.get("power") or given["heat"] / given["cop"]
     rating = Rating(where.source_c, where.sink_c, given["heat"], power_w, where.speed)
     if abs(given.get("cop", rating.cop) / rating.cop - 1) > _COP_TOLERANCE:
@@ -147,9 +166,25 @@ def _rating(where: _Where, point: dict[str, Figure], unit: str) -> Rating:
     return rating
 
 
-def _level_speeds(
-    ratings: dict[_Where, Rating], points: dict[_Where, dict[str, Figure]]
-) -> dict[Level | None, float]:
+def _refuse_outliers(ratings: dict[_Where, Rating], points: _Points) -> None:
+    """A slipped decimal point beside a COP passes every other check."""
+    by_speed = defaultdict(list)
+    for where in sorted(ratings, key=lambda where: ratings[where].heat_w):
+        if ratings[where].heat_w > 0:
+            by_speed[where.speed, where.level].append(where)
+    for rising in by_speed.values():
+        if len(rising) < _ENOUGH_TO_COMPARE:
+            continue
+        for odd, nearest in ((rising[0], rising[1]), (rising[-1], rising[-2])):
+            if not 1 / _OUTLIER < ratings[odd].heat_w / ratings[nearest].heat_w < _OUTLIER:
+                raise _error(
+                    points[odd]["heat"],
+                    f"the heat is {ratings[odd].heat_w / 1e3:g} kW, but the nearest other is "
+                    f"{ratings[nearest].heat_w / 1e3:g} kW; has its decimal point slipped?",
+                )
+
+
+def _level_speeds(ratings: dict[_Where, Rating], points: _Points) -> dict[Level | None, float]:
     """A level's speed is its heat over the highest level's, on average."""
     running = {where: rating.heat_w for where, rating in ratings.items() if rating.heat_w > 0}
     levels = [level for level in LEVELS if any(where.level == level for where in running)]

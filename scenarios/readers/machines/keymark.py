@@ -120,8 +120,7 @@ def _points(
         if heat_w > 0 and number(cop, case) > 0:
             rating = Rating(source_c, round(sink_c, 2), heat_w, heat_w / number(cop, case))
             if problem := impossible(rating):
-                where = f"at {source_c:g} °C and {sink_c:g} °C"
-                raise sheet.error(rows[heat, *case], f"{where}, {problem}")
+                raise sheet.error(rows[heat, *case], f"at {rating.where}, {problem}")
             ratings[rating] = None
 
     cases = sorted({(application, climate) for _, application, climate in rows})

@@ -19,16 +19,16 @@ LEVELS: dict[Level, str] = {
 }
 
 _MEANINGS = {
-    "other": r"cool|kühl|kälte|\beer\b|scop|return|rücklauf|sink in|source out|wet|\bwb\b"
+    "other": r"cool|kühl|kälte|\bcc\b|\beer\b|scop|return|rücklauf|sink in|source out|wet|\bwb\b"
     r"|current|rate\b|l/|m3|m³|kg|pressure|sound|extract|absorbed heat",
     "cop": r"\bcop(?:d|h)?\b|leistungszahl",
     "speed": r"speed|drehzahl|frequen|\bhz\b|\brp[sm]\b|\bplr\b|part.?load|load ratio|modulation",
-    "source": r"source|outdoor|outside|ambient|\bamb\b|\bair\b|brine|au(?:ss|ß)en|quelle|\bsole"
+    "source": r"source|outdoor|outside|ambient|\bt?amb\b|\bair\b|brine|au(?:ss|ß)en|quelle|\bsole"
     r"|\boat\b|\btj\b",
-    "sink": r"sink|flow|supply|leaving|outlet|water|vorlauf|\blwt\b",
+    "sink": r"sink|flow|supply|leaving|outlet|water|vorlauf|\blw[tc]\b",
     "temperature": r"temp|^t\b|^tout\b",
     "power": r"input|elec|consum|absorbed|aufnahme|\bp ?(?:el|e|i|in)\b",
-    "heat": r"heat(?! pump)|capacity|output|therm|heiz|wärme|\bq|\bp ?(?:dh|th|h)\b",
+    "heat": r"heat(?! pump)|capacity|output|therm|heiz|wärme|\bq|\bhc\b|\bp ?(?:dh|th|h)\b",
     "bare power": r"power|\bp\b",
 }
 """The first that matches holds."""
@@ -40,7 +40,7 @@ _OTHER_END = {
 _MEDIA: dict[Medium, str] = {
     "brine": r"brine|\bsole|^b ?[-+−–]? ?\d",
     "water": r"(?:ground|source) ?water|^w ?\+? ?\d",
-    "air": r"outdoor|outside|ambient|\bamb\b|\bair\b|au(?:ss|ß)en|\boat\b|^a ?[-+−–]? ?\d",
+    "air": r"outdoor|outside|ambient|\bt?amb\b|\bair\b|au(?:ss|ß)en|\boat\b|^a ?[-+−–]? ?\d",
 }
 
 _NUMBER = r"\d{1,3}(?:[.,]\d+)?"

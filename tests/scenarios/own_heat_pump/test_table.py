@@ -38,6 +38,12 @@ LAYOUTS = {
     "sinks in °F": "Air °F,Heat 95°F,COP 95°F,Heat 131°F,COP 131°F\n19.4,6,3,5,2\n44.6,8,5,7.5,3\n",
     "titled tables": "Heating at flow 35 °C\nAir,Heat R32,COP\n-7,6,3\n7,8,5\n\n"
     "W55\nAir,Heat R32,COP\n-7,5,2\n7,7.5,3\n",
+    "abbreviated": "LWC,35,35,55,55\nTamb,HC,PI,HC,PI\n-7,6,2,5,2.5\n7,8,1.6,7.5,2.5\n",
+    "named sinks above": "Water outlet (°C),35,,55,\nAmbient (°C),Capacity,COP,Capacity,COP\n"
+    "−7,6,3,5,2\n7,8,5,7.5,3\n",
+    "sources above": "Outdoor °C,-7,,7,\nFlow °C,Heat,COP,Heat,COP\n35,6,3,8,5\n55,5,2,7.5,3\n",
+    "marked sources above": ",A-7,,A7,\nFlow,Heat,COP,Heat,COP\nW35,6,3,8,5\nW55,5,2,7.5,3\n",
+    "name above its column": "Outdoor,35,,55,\n,Heat,COP,Heat,COP\n-7,6,3,5,2\n7,8,5,7.5,3\n",
     "one maximum": LONG.replace("heat_kw", "Max. heat kW"),
     "points down": "Condition,Heat kW,Power kW\nA-7/W35,6,2\nA7W35,8,1.6\nA-7 / W55,5,2.5\n"
     "A7(6)/W47-55,7.5,2.5\nA35/W7,-,2.2\n",
@@ -190,6 +196,25 @@ def test_between_points_it_is_linear_and_beyond_them_it_says_so(table, at):
     assert at(machine, -12, 35).cop < 3 < 5 < at(machine, 7, 28).cop
 
 
+def test_a_table_of_one_speed_says_that_it_cycles_unless_that_is_meant(table, at):
+    assert "runs on and off" in at(table(LONG).machine(), 7, 35).notes[-1]
+    assert at(table(LONG, min_speed=1, min_source_c=-7).machine(), 7, 35).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (LONG.replace("8,1.6", "8,0.9"), "7 °C and 35 °C is 8.89, or 81% of Carnot's"),
+        (LONG + "2,35,3.6,0.9\n", "the heat at 2 °C and 35 °C is far from that at -7 and 7 °C"),
+        (LONG + "2,55,7,5.6\n", "the COP at 2 °C and 55 °C is far from"),
+        ("Point,Max heat,Nominal COP\nA7/W35,8,5\n", "the maximum heat has no power or COP"),
+    ],
+)
+def test_figures_that_are_possible_but_unlikely_get_a_warning(table, at, text, warning):
+    [note] = at(table(text, min_speed=1, min_source_c=-7).machine(), 7, 35).notes
+    assert warning in note
+
+
 def test_part_load_on_one_speed_is_a_stated_assumption_and_below_several_extrapolation(table, at):
     half = at(table(LONG, min_speed=0.5).machine(), 7, 35, 0.5)
     assert (half.heat_w, half.cop, half.extrapolated) == pytest.approx((4000, 5, False))
@@ -237,6 +262,13 @@ def test_a_missing_row_between_others_is_no_gap(table, at):
         ("Heat A7/W35,8\nCOP A7/W35,5\nHeat A2/W35,7x\n", 'line 3: "7x" .* not a number'),
         ("Heat A7/W35,5,8\nCOP A7/W35,5,4.9\n", "line 1: .*given twice.*keep one model"),
         ("Point,Heat,COP\nA7/W35,8,5\nB0/W35,7,4\n", "line 3: .*brine, but .* it is air"),
+        ("Water inlet,30,,50,\nAir,Heat,COP,Heat,COP\n7,8,5,7,3\n", "nothing gives the flow"),
+        ("Point,Max heat,Nominal power\nA7/W35,8,1.2\n", "line 2: .*not of one speed"),
+        (
+            "Point,Heat,COP\n"
+            + "".join(f"A{n}/W35,{q},4\n" for n, q in enumerate([7, 7, 74, 8, 8])),
+            "line 4: .*74 kW.*decimal point",
+        ),
         ("Point,Min heat,Max heat,COP\nA7/W35,8,2,5\n", "line 2: .*are they swapped"),
     ],
 )

@@ -57,8 +57,8 @@ class FittedMachine:
         self._notes = notes
         if self.worst_miss > _POOR_FIT:
             self._notes += (
-                f"the fitted cycle misses the rating point at {self.worst.source_c:g} °C and "
-                f"{self.worst.sink_c:g} °C by {self.worst_miss:.0%}",
+                f"the fitted cycle misses the rating point at {self.worst.where} "
+                f"by {self.worst_miss:.0%}",
             )
 
     @property

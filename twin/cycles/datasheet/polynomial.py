@@ -22,4 +22,4 @@ class PolynomialCycle(SingleStage):
         if self.grid.speed[0] < 1:
             notes += (unrated_part_load("compressor's efficiency"),)
         covered = self.compressor.covers(evaporating_k, condensing_k)
-        return replace(point, extrapolated=not covered, notes=notes)
+        return replace(point, extrapolated=point.extrapolated or not covered, notes=notes)

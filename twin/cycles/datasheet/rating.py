@@ -1,10 +1,11 @@
 """A measured point, and what all machines made from such points share."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Literal, NamedTuple, TypeAlias
 
 from twin.cycles.point import Conditions, Limit
-from twin.cycles.speed import speed_within
+from twin.cycles.requests import speed_within
 from twin.errors import InputError
 from twin.units import celsius, kelvin
 
@@ -15,6 +16,9 @@ RATED_RISE_K = 5.0
 COLDEST_INLET_C = 10.0
 """A map reaches down to the cold water of a hot-water tank."""
 _LEAST_COP, _LEAST_HEAT_W = 0.5, 50.0
+_BEST_OF_CARNOT = 0.7
+"""Assumed. House units reach about 0.5, and a large water-to-water one 0.69."""
+_STRAY = 1.5
 
 
 class Rating(NamedTuple):
@@ -31,6 +35,14 @@ class Rating(NamedTuple):
     def cop(self) -> float:
         return self.heat_w / self.power_w
 
+    @property
+    def carnot_cop(self) -> float:
+        return kelvin(self.sink_c) / max(self.sink_c - self.source_c, RATED_RISE_K)
+
+    @property
+    def where(self) -> str:
+        return f"{self.source_c:g} °C and {self.sink_c:g} °C"
+
 
 def impossible(rating: Rating) -> str | None:
     """Why no heat pump can have this point, if so."""
@@ -40,14 +52,39 @@ def impossible(rating: Rating) -> str | None:
         return "heat and power must be above 0"
     if rating.heat_w < _LEAST_HEAT_W:
         return f"the heat is {rating.heat_w:g} W, too little for a heat pump; is its unit right?"
-    lift_k = max(rating.sink_c - rating.source_c, RATED_RISE_K)
-    carnot = kelvin(rating.sink_c) / lift_k
-    if not _LEAST_COP <= rating.cop < carnot:
+    if not _LEAST_COP <= rating.cop < rating.carnot_cop:
         return (
-            f"the COP is {rating.cop:.3g}; it must be from {_LEAST_COP} to Carnot's {carnot:.1f}. "
-            "Are heat and power swapped, or in different units?"
+            f"the COP is {rating.cop:.3g}; it must be from {_LEAST_COP} to Carnot's "
+            f"{rating.carnot_cop:.1f}. Are heat and power swapped, or in different units?"
         )
     return None
+
+
+def too_good(ratings: list[Rating]) -> tuple[str, ...]:
+    """A warning where a running point is possible, but better than machines are."""
+    best = max(ratings, key=lambda rating: rating.cop / rating.carnot_cop)
+    if (share := best.cop / best.carnot_cop) <= _BEST_OF_CARNOT:
+        return ()
+    return (
+        f"the COP at {best.where} is {best.cop:.3g}, or {share:.0%} of Carnot's, which hardly any "
+        "heat pump reaches; are its heat and power of the same speed?",
+    )
+
+
+def stray(ratings: list[Rating]) -> tuple[str, ...]:
+    """A warning where a running point is far above or below those of the next two sources."""
+    ordered = sorted(ratings, key=lambda rating: (rating.speed, rating.sink_c, rating.source_c))
+    for colder, point, warmer in zip(ordered, ordered[1:], ordered[2:], strict=False):
+        if (colder.speed, colder.sink_c) != (warmer.speed, warmer.sink_c):
+            continue
+        for name, value in (("heat", attrgetter("heat_w")), ("COP", attrgetter("cop"))):
+            low, high = sorted([value(colder), value(warmer)])
+            if not low / _STRAY < value(point) < high * _STRAY:
+                return (
+                    f"the {name} at {point.where} is far from that at {colder.source_c:g} and "
+                    f"{warmer.source_c:g} °C; is it mistyped, or of another speed?",
+                )
+    return ()
 
 
 def unrated_part_load(kept: str) -> str:

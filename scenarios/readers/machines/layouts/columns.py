@@ -1,0 +1,208 @@
+"""A column for each quantity, and a row for each temperature or point.
+
+What no column gives may stand in the headers ("Heat W35") or in a row above them; the sink also in
+a title or in the file's name.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+
+from scenarios.readers.machines.labels import (
+    QUANTITIES,
+    Point,
+    is_sink,
+    level_in,
+    marked_sink_c,
+    meaning_of,
+    medium_in,
+    point_in,
+    sink_c_in,
+    speed_in,
+    titled_sink_c,
+)
+from scenarios.readers.machines.layouts.figure import (
+    Figure,
+    axis_c,
+    figure_at,
+    has_levels,
+    joined,
+    temperature_at,
+)
+from scenarios.readers.machines.sheet import Sheet, words_of
+from scenarios.readers.request import quoted
+from twin.cycles.datasheet.rating import Medium
+
+_MOST_HEADER_ROWS, _MOST_GROUP_ROWS = 3, 2
+
+
+class Columns:
+    def __init__(self, sheet: Sheet, header: int) -> None:
+        self._sheet, self._header = sheet, header
+        by_column = enumerate(zip(*sheet.text[header:], strict=True))
+        self._left = next(column for column, cells in by_column if any(cells))
+        self._end = self._end_of_header()
+        groups, self._across = self._rows_above()
+        self._labels = joined([*groups, *filter(any, sheet.text[header : self._end])])
+        self._titles_c = {
+            row: sink_c
+            for row, cells in enumerate(sheet.text)
+            if sum(map(bool, cells)) == 1 and not header <= row < self._end
+            if (sink_c := titled_sink_c("".join(cells)))
+        }
+        self._rows = self._rows_of_data()
+        self._axes = self._find_axes()
+
+    def figures(self) -> Iterator[Figure]:
+        sheet, axes, labels = self._sheet, self._axes, self._labels
+        columns = [column for column, label in enumerate(labels) if meaning_of(label) in QUANTITIES]
+        by_source = "source" in axes or "source" in self._across
+        if not (by_source or "point" in axes or any(point_in(labels[c]) for c in columns)):
+            raise sheet.error(
+                self._header,
+                "no column is the source's inlet temperature; name it source_in_c, or give the "
+                "points as in A7/W35",
+            )
+        for row in self._rows:
+            for column in columns:
+                if by_source:
+                    source_c, medium = self._source(row, column)
+                    point = Point(source_c, self._sink_c(row, column), medium)
+                elif (point := self._named_point(row, column)).is_cooling:
+                    continue
+                figure = figure_at(sheet, row, column, point, labels[column])
+                if "speed" in axes:
+                    cell = sheet.text[row][axes["speed"]]
+                    speed = speed_in(cell) or sheet.number(row, axes["speed"])
+                    figure = figure._replace(speed=speed)
+                if "level" in axes:
+                    at_row, at_column, _ = self._place("level", row, column)
+                    figure = figure._replace(level=level_in(sheet.text[at_row][at_column]))
+                yield figure
+
+    def _place(self, axis: str, row: int, column: int) -> tuple[int, int, str]:
+        """The row and column of a figure's value on an axis, and the axis's name.
+
+        A cell that spans several rows or columns stands in the first of them.
+        """
+        text = self._sheet.text
+        if axis not in self._axes:
+            above = self._across[axis]
+            filled = (each for each in range(self._left + 1, column + 1) if text[above][each])
+            return above, max(filled, default=column), text[above][self._left]
+        own = self._axes[axis]
+        if not any(text[row][: own + 1]):
+            row = max((each for each in self._rows if each < row and text[each][own]), default=row)
+        return row, own, self._labels[own]
+
+    def _source(self, row: int, column: int) -> tuple[float, Medium | None]:
+        row, column, name = self._place("source", row, column)
+        medium = medium_in(self._sheet.text[row][column]) or medium_in(name)
+        return axis_c(self._sheet, row, column, name), medium
+
+    def _sink_c(self, row: int, column: int) -> float:
+        sheet, label = self._sheet, self._labels[column]
+        if "sink" in self._axes or "sink" in self._across:
+            return axis_c(sheet, *self._place("sink", row, column))
+        if sink_c := sink_c_in(label) or marked_sink_c(sheet.request.path.stem):
+            return sink_c
+        if titles := [title for title in self._titles_c if title < row]:
+            return self._titles_c[titles[-1]]
+        raise sheet.error(
+            self._header,
+            f"nothing gives the flow temperature of {quoted(label)}; add a column sink_out_c, or "
+            "write it as W35 in the header or in the file's name",
+        )
+
+    def _named_point(self, row: int, column: int) -> Point:
+        name = self._labels[column]
+        if "point" in self._axes:
+            row, column, _ = self._place("point", row, column)
+            name = self._sheet.text[row][column]
+        if (point := point_in(name)) is None:
+            raise self._sheet.error(row, f"{quoted(name)} has no point such as A7/W35")
+        return point
+
+    def _end_of_header(self) -> int:
+        """The first row of data. Units, sinks or levels may stand between."""
+        sheet = self._sheet
+        last = min(self._header + _MOST_HEADER_ROWS, len(sheet.text))
+        for row in range(self._header + 1, last):
+            name = sheet.text[row][self._left]
+            is_name = name and (point_in(name) or not meaning_of(name))
+            is_temperature = temperature_at(sheet, row, self._left) is not None
+            if is_temperature or (is_name and any(sheet.numbers[row] > 0)):
+                return row
+        return last
+
+    def _rows_above(self) -> tuple[list[list[str]], dict[str, int]]:
+        """Groups that belong to the headers, and by axis the rows such as "Flow, 35, , 55".
+
+        What stands alone above the first column is a title, and neither.
+        """
+        sheet, left = self._sheet, self._left
+        groups: list[list[str]] = []
+        across = {}
+        for row in reversed(range(max(self._header - _MOST_GROUP_ROWS, 0), self._header)):
+            cells = sheet.text[row]
+            filled = [column for column in range(left + 1, len(cells)) if cells[column]]
+            is_axis = filled and all(temperature_at(sheet, row, c) is not None for c in filled)
+            # Above an empty header, a name is that of its own column.
+            meaning = meaning_of(cells[left]) if sheet.text[self._header][left] else None
+            if is_axis and meaning in ("source", "sink"):
+                across[meaning] = row
+            elif is_axis and all(medium_in(cells[c]) in ("air", "brine") for c in filled):
+                across["source"] = row
+            elif has_levels(cells) or (meaning != "other" and any(map(is_sink, cells[left + 1 :]))):
+                groups.insert(0, cells)
+            else:
+                break
+        return groups, across
+
+    def _rows_of_data(self) -> list[int]:
+        sheet = self._sheet
+        rows = [
+            row
+            for row, cells in enumerate(sheet.text[self._end :], self._end)
+            if any(cells) and not cells[0].startswith("#") and row not in self._titles_c
+            if cells not in sheet.text[self._header : self._end]
+        ]
+        while rows and all(map(math.isnan, sheet.numbers[rows[-1]])):  # Footnotes.
+            rows.pop()
+        if not rows:
+            raise sheet.error(self._header, "no rows of numbers follow this header")
+        return rows
+
+    def _find_axes(self) -> dict[str, int]:
+        """The columns of source, sink and speed by their names; of points and levels by cells."""
+        labels = self._labels
+        axes: dict[str, int] = {}
+        by_level = has_levels([label for label in labels if meaning_of(label) == "heat"])
+        for column, label in enumerate(labels):
+            meaning = meaning_of(label)
+            # What a level is in Hz differs from point to point.
+            if meaning in QUANTITIES or (meaning == "speed" and by_level and level_in(label)):
+                continue
+            cells = [cell for row in self._rows if (cell := self._sheet.text[row][column])]
+            if any(map(point_in, cells)):
+                axes.setdefault("point", column)
+            elif cells and all(map(level_in, cells)):
+                axes.setdefault("level", column)
+            elif meaning in ("source", "sink", "speed", "temperature"):
+                other = axes.setdefault(meaning, column)
+                if other != column:
+                    raise self._sheet.error(
+                        self._header,
+                        f"{quoted(labels[other])} and {quoted(label)} could both be the "
+                        f"{meaning}; name the columns source_in_c, sink_out_c and speed, and "
+                        "remove the others",
+                    )
+        # A bare "T_out" is whichever the others are not.
+        if (bare := axes.pop("temperature", None)) is not None:
+            if "source" not in axes and "source" not in self._across:
+                axes["source"] = bare
+            elif re.search(r"out\b", words_of(labels[bare])):
+                axes.setdefault("sink", bare)
+        if "point" in axes and "sink" not in axes:
+            axes.pop("source", None)
+        return axes

@@ -1,0 +1,63 @@
+"""A figure of a datasheet, and what all layouts do to read one."""
+
+import math
+from typing import NamedTuple
+
+from scenarios.readers.machines.labels import (
+    Level,
+    Point,
+    level_in,
+    meaning_of,
+    power_unit_in,
+    speed_in,
+    temperature_c,
+)
+from scenarios.readers.machines.sheet import Sheet
+from scenarios.readers.request import quoted
+
+
+class Figure(NamedTuple):
+    """One cell. Its `amount` is NaN or 0 where the machine cannot run."""
+
+    point: Point
+    speed: float | None
+    level: Level | None
+    quantity: str
+    amount: float
+    unit: str | None
+    sheet: Sheet
+    row: int
+
+
+def figure_at(sheet: Sheet, row: int, column: int, point: Point, label: str) -> Figure:
+    quantity, amount = meaning_of(label) or "", sheet.number(row, column)
+    unit = power_unit_in(label)
+    return Figure(point, speed_in(label), level_in(label), quantity, amount, unit, sheet, row)
+
+
+def temperature_at(sheet: Sheet, row: int, column: int, label: str = "") -> float | None:
+    number = float(sheet.numbers[row, column])
+    return temperature_c(sheet.text[row][column], None if math.isnan(number) else number, label)
+
+
+def axis_c(sheet: Sheet, row: int, column: int, label: str) -> float:
+    if (found := temperature_at(sheet, row, column, label)) is None:
+        cell = quoted(sheet.text[row][column])
+        raise sheet.error(row, f"{cell} under {quoted(label)} is not a temperature")
+    return found
+
+
+def joined(rows: list[list[str]]) -> list[str]:
+    """Each column's label, from some rows of headings."""
+    labels = [""] * len(rows[0])
+    for index, cells in enumerate(rows):
+        merged = ""  # A cell that spans several columns stands in the first of them.
+        for column, cell in enumerate(cells):
+            spans = any(lower[column] for lower in rows[index + 1 :])
+            merged = cell or (merged if spans else "")
+            labels[column] = f"{labels[column]} {merged}".strip()
+    return labels
+
+
+def has_levels(cells: list[str]) -> bool:
+    return len({level_in(cell) for cell in cells} - {None}) > 1
