@@ -4,10 +4,7 @@ Run as `python benchmarks/butane.py [BUILT-IN ...]`. It takes about ten minutes,
 built in an empty cache. Times are also given in bare SimPy years.
 """
 
-import json
 import os
-import resource
-import subprocess
 import sys
 import tempfile
 import time
@@ -15,16 +12,17 @@ from collections import Counter
 from statistics import median
 
 import numpy as np
+from timed_command import timed_command
 from yardstick import bare_simpy_year_s, fastest_s
 
 import heattwin
 from scenarios.load import load_scenario
 from scenarios.performance import performance_map
-from twin.cycles.point import Conditions, Machine, OperatingPoint
+from twin.cycles.point import Machine, OperatingPoint
 from twin.errors import OutsideEnvelope
 from twin.maps.performance import PerformanceMap
+from twin.maps.tabulate import conditions_at
 from twin.parallel import cores
-from twin.units import kelvin
 
 BUILT_INS = (
     "wash-water-butane",
@@ -64,7 +62,7 @@ def check_solver(machine: Machine, table: PerformanceMap | None, unit_s: float) 
     outcomes: Counter[str] = Counter()
     times_s, imbalances, errors, wrongly_inside = [], [], [], 0
     for source_c, sink_c, speed in seeded_points(machine):
-        asked = Conditions(source_in_k=kelvin(source_c), sink_in_k=kelvin(sink_c), speed=speed)
+        asked = conditions_at(source_c, sink_c, speed, None)
         mapped = table and table.at(source_c, sink_c, speed)
         if mapped and (mapped.limit or mapped.extrapolated):
             mapped = None
@@ -92,24 +90,14 @@ def check_solver(machine: Machine, table: PerformanceMap | None, unit_s: float) 
         print(f"  inside the map, but outside for the solver: {wrongly_inside}")
 
 
-def timed_command(*arguments: str) -> tuple[float, float]:
-    """Wall and CPU seconds, those of its workers included."""
-    before, began = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    command = [sys.executable, "-m", "heattwin", *arguments, "--json"]
-    json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.perf_counter() - began, sum(after[:2]) - sum(before[:2])
-
-
 def check_built_in(name: str, unit_s: float) -> None:
     with tempfile.TemporaryDirectory() as cache:
         os.environ["HEATTWIN_CACHE"] = cache
-        first, again = timed_command("run", name), timed_command("run", name)
-        print(f"  first run, kernels and map included: {first[0]:.0f} s = {first[0] / unit_s:.0f}")
-        print(f"  its CPU time: {first[1]:.0f} s = {first[1] / unit_s:.0f}")
-        print(
-            f"  of that, spent once: {first[0] - again[0]:.0f} s, CPU {first[1] - again[1]:.0f} s"
-        )
+        (wall_s, cpu_s), again = (timed_command("run", name, "--json") for _ in range(2))
+        print(f"  first run, kernels and map included: {wall_s:.0f} s = {wall_s / unit_s:.0f}")
+        print(f"  its CPU time: {cpu_s:.0f} s = {cpu_s / unit_s:.0f}")
+        once = f"{wall_s - again.wall_s:.0f} s, CPU {cpu_s - again.cpu_s:.0f} s"
+        print(f"  of that, spent once: {once}")
         heat_pump = load_scenario(name)[0].heat_pump
         check_solver(heat_pump.machine(), performance_map(heat_pump), unit_s)
         year_s, house_s = (

@@ -1,15 +1,13 @@
 """The hybrid machine's speed and its longer checks: python benchmarks/hybrid.py"""
 
-import resource
-import subprocess
 import sys
-import time
 from contextlib import suppress
 from itertools import product
 
 import CoolProp.CoolProp as coolprop
 import numpy as np
-from yardstick import bare_simpy_year, fastest_s
+from timed_command import timed_command
+from yardstick import bare_simpy_year_s, fastest_s
 
 import controllers
 import heattwin
@@ -17,10 +15,10 @@ from heattwin.studies.domain.search import FRACTION_RANGE, RATIO_RANGE, Search
 from scenarios.load import load_scenario
 from scenarios.performance import performance_map
 from twin.ammonia_water.mixture import Mixture
-from twin.cycles.point import Conditions
 from twin.errors import OutsideEnvelope
+from twin.maps.tabulate import conditions_at
 from twin.parallel import cores
-from twin.units import BAR_PA, kelvin
+from twin.units import BAR_PA
 
 HEAT_PUMP = load_scenario("process-hybrid")[0].heat_pump
 
@@ -61,14 +59,7 @@ def flashes() -> None:
 
 
 def domain() -> None:
-    def children_s() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    year_s = fastest_s(bare_simpy_year, 5)
-    began, used_s = time.perf_counter(), children_s()
-    subprocess.run([sys.executable, "-m", "heattwin", "domain"], check=True, capture_output=True)
-    wall_s, cpu_s = time.perf_counter() - began, children_s() - used_s
+    year_s, (wall_s, cpu_s) = bare_simpy_year_s(), timed_command("domain")
     print(
         f"default domain on {cores()} cores: {wall_s:.1f} s, {wall_s / year_s:.0f} bare SimPy "
         f"years; {cpu_s:.1f} s of CPU, {cpu_s / year_s:.0f} bare SimPy years"
@@ -100,8 +91,7 @@ def map_error() -> None:
     for source_c, sink_c, speed in np.random.default_rng(3).uniform(*ends, (3000, 3)):
         mapped = performance.at(source_c, sink_c, speed)
         if mapped.limit is None:
-            inlets = {"source_in_k": kelvin(source_c), "sink_in_k": kelvin(sink_c)}
-            point = machine.solve(Conditions(**inlets, speed=speed, rate=True))
+            point = machine.solve(conditions_at(source_c, sink_c, speed, None))
             errors += [(mapped.heat_kw / point.heat_w, mapped.power_kw / point.power_w)]
     heat, power = np.abs(np.array(errors) * 1e3 - 1).max(axis=0)
     print(f"map against solver, {len(errors)} points: heat {heat:.2%}, power {power:.2%} at worst")

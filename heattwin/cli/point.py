@@ -81,7 +81,7 @@ def print_point(point: Mapping[str, Any]) -> None:
     if point["states"]:
         print_table(
             (
-                [f"{number} {state['name']}"]
+                [f"{number} {_spelt(state['name'])}"]
                 + [_cell(state[key], form) for key, (_, form) in _STATE_COLUMNS.items()]
                 for number, state in enumerate(point["states"], 1)
             ),
@@ -89,15 +89,15 @@ def print_point(point: Mapping[str, Any]) -> None:
         )
         print()
     print_table(
-        (name, _cell(value, ",.0f" if abs(value) >= 1e4 else ".5g"))
-        if isinstance(value, float | int)
-        else (name, value)
+        (name, _figure(value))
         for name, value in point.items()
         if name != "mode" and isinstance(value, float | int | str)
     )
     if exchangers := point["exchangers"].items():
         print()
-        rows = [(name, f"{e['heat_kw']:.1f}", f"{e['pinch_k']:.2f}") for name, e in exchangers]
+        rows = [
+            (_spelt(name), f"{e['heat_kw']:.1f}", f"{e['pinch_k']:.2f}") for name, e in exchangers
+        ]
         print_table(rows, ("Exchanger", "kW", "pinch K"))
     if point["lines"]:
         print()
@@ -113,6 +113,16 @@ def print_point(point: Mapping[str, Any]) -> None:
             ),
             ("Line", "m/s", "usual", ""),
         )
+
+
+def _figure(value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    return format(value, ",.0f" if abs(value) >= 1e4 else ".5g")
+
+
+def _spelt(name: str) -> str:
+    return name.replace("_", " ")
 
 
 def _cell(value: float | None, form: str) -> str:

@@ -1,5 +1,6 @@
 """A cycle's log p-h and T-s diagrams, and its exchangers' temperatures against heat."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -55,9 +56,8 @@ def draw_cycle(point: OperatingPoint, title: str, path: Path) -> None:
     pressure_axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     pressure_axes.minorticks_off()
     entropy_axes.set(title="T-s", xlabel="Entropy, kJ/(kg K)", ylabel="Temperature, °C")
-    key = "    ".join(
-        f"{n}\u00a0{name.replace(' ', chr(160))}" for n, name in enumerate(point.states, 1)
-    )
+    entries = (f"{number} {name}" for number, name in enumerate(point.states, 1))
+    key = "    ".join(re.sub("[ _]", "\N{NO-BREAK SPACE}", entry) for entry in entries)
     figure.supxlabel(key, fontsize=9, wrap=True)
 
     if point.exchangers:
@@ -94,10 +94,10 @@ def _dome(name: str, coldest_k: float) -> list[State]:
 
 def _path(name: str | None, start: State, end: State) -> list[State]:
     """Follow a pure fluid's isobar through an exchanger; any other step is a straight line."""
-    from twin.fluids import fluid
-
     path = [start]
     if name and 1 / _NEARLY_ISOBARIC < end.pressure_pa / start.pressure_pa < _NEARLY_ISOBARIC:
+        from twin.fluids import fluid
+
         ends = [(state.pressure_pa, state.enthalpy_j_kg) for state in (start, end)]
         for pressure_pa, enthalpy_j_kg in np.linspace(ends[0], ends[1], 120)[1:-1]:
             with suppress(ValueError):

@@ -9,6 +9,7 @@ import typer
 from heattwin.cli import options
 from heattwin.cli.console import print_json, print_warnings
 from twin.cycles.point import Conditions, OperatingPoint
+from twin.cycles.requests import given_or
 from twin.errors import InputError, OutsideEnvelope
 
 _SIMPLE_ONLY = "Only for `cycle simple`."
@@ -38,7 +39,9 @@ def command(
     sink_out_c: Annotated[float | None, _number("Sink outlet.")] = None,
     hot_water_in_c: Annotated[float | None, _number("Desuperheater water inlet.")] = None,
     speed: Annotated[float | None, _number("A fraction of rated speed.")] = None,
-    superheat_k: Annotated[float | None, _number("Superheat of the suction gas.")] = None,
+    superheat_k: Annotated[
+        float | None, _number("Superheat of the suction gas (5 for `simple`).")
+    ] = None,
     high_bar: Annotated[float | None, _number("Discharge pressure, if transcritical.")] = None,
     evap_c: Annotated[float | None, _number("Fix the evaporating temperature.")] = None,
     cond_c: Annotated[float | None, _number("Fix the condensing temperature.")] = None,
@@ -96,7 +99,7 @@ def command(
     if plot:
         from heattwin.plots.diagrams import draw_cycle
 
-        draw_cycle(point, point.fluid or scenario if textbook else scenario, plot)
+        draw_cycle(point, str(point.fluid) if textbook else scenario, plot)
     if as_json:
         print_json(described)
     else:
@@ -118,8 +121,7 @@ def _simple(
         refrigerant = fluid(name)
     except InputError as error:
         raise InputError(f"--fluid is wrong: {error}") from None
-    superheat_k = 5.0 if conditions.superheat_k is None else conditions.superheat_k
-    efficiency = 0.7 if eta_is is None else eta_is
+    superheat_k, efficiency = given_or(conditions.superheat_k, 5.0), given_or(eta_is, 0.7)
     return simple_cycle(
         refrigerant, evaporating_k, condensing_k, superheat_k, subcool_k or 0.0, efficiency
     )

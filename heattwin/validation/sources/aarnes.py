@@ -11,29 +11,31 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from heattwin.validation.case import Case, Gap
+from heattwin.validation.machines import built_in_machine
 from heattwin.validation.tables import published_rows
-from scenarios.load import load_scenario
-from twin.cycles.piston_plates.circuit import Duty
 from twin.cycles.piston_plates.machine import PistonPlates
 from twin.economics import Option, appraise
 from twin.units import HOUR_S, kelvin
 
 
-class _Percent(NamedTuple):
+class _Tolerances(NamedTuple):
+    """In per cent, but for the evaporator's channels, which are counted."""
+
     cop: float
     power: float
     length: float
     evaporator_loss: float
     condenser_channels: float
+    evaporator_channels: int
 
 
-_BUTANES, _OLEFIN = _Percent(2, 0.5, 6, 11, 5), _Percent(4, 2, 10, 5, 18)
-_TABLES = {
-    "A.1": ("wash-water-butane", _BUTANES, 1),
-    "A.2": ("wash-water-isobutane", _BUTANES, 1),
-    "A.3": ("wash-water-r1234zez", _OLEFIN, 3),
+_BUTANES, _OLEFIN = _Tolerances(2, 0.5, 6, 11, 5, 1), _Tolerances(4, 2, 10, 5, 18, 3)
+_BUILT_INS = {
+    "A.1": "wash-water-butane",
+    "A.2": "wash-water-isobutane",
+    "A.3": "wash-water-r1234zez",
 }
-"""The built-in, the tolerances, and that of the evaporator's channels."""
+_TOLERANCES = {"A.1": _BUTANES, "A.2": _BUTANES, "A.3": _OLEFIN}
 _ENLARGEMENT = {45: 1.20, 65: 1.24}
 _CHANNELS_BY_CHEVRON = {35: 47, 45: 37, 55: 31, 65: 25}
 _MISPRINTED = ("A.2", 98)
@@ -45,7 +47,10 @@ _BOILER_NOK = 235_000
 
 
 def checks() -> Iterator[Case | Gap]:
-    machines = {table: _machine(name) for table, (name, _, _) in _TABLES.items()}
+    machines = {
+        table: built_in_machine(name, PistonPlates, {"as_published": True})
+        for table, name in _BUILT_INS.items()
+    }
     cops = {}
     for table, row in published_rows("aarnes.csv"):
         if row["condenser_channels"] <= machines[table].most_channels:  # Else no valid design.
@@ -58,16 +63,10 @@ def checks() -> Iterator[Case | Gap]:
             yield from _economics(table, machines[_PRICED[table]].circuit.refrigerant, row, cop)
 
 
-def _machine(name: str) -> PistonPlates:
-    machine = load_scenario(name, {"heat_pump.as_published": True})[0].heat_pump.machine()
-    assert isinstance(machine, PistonPlates)
-    return machine
-
-
 def _row(table: str, machine: PistonPlates, row: dict[str, float]) -> Iterator[Case | Gap]:
-    _, percent, channels = _TABLES[table]
+    allowed = _TOLERANCES[table]
     chevron, design = int(row["condenser_chevron_deg"]), machine.circuit.design
-    duty = Duty(kelvin(row["evap_c"]), kelvin(row["cond_c"]), *design[2:])
+    duty = design._replace(evaporating_k=kelvin(row["evap_c"]), condensing_k=kelvin(row["cond_c"]))
     condenser = replace(machine.condenser, chevron_deg=chevron)
     machine = replace(
         machine,
@@ -86,10 +85,10 @@ def _row(table: str, machine: PistonPlates, row: dict[str, float]) -> Iterator[C
     # Behind the printed evaporator, so that one channel more or less there does not carry over.
     sized = machine.size_condenser(loop, machine.sink)
     length_m = machine.condenser.plates.length_m
-    yield case("COP", row["cop"], loop.heat_w / loop.power_w, percent.cop)
-    yield case("condenser length, m", length_m, hot.passage.end.length_m, percent.length)
+    yield case("COP", row["cop"], loop.heat_w / loop.power_w, allowed.cop)
+    yield case("condenser length, m", length_m, hot.passage.end.length_m, allowed.length)
     published = row["condenser_channels"]
-    whole_channels = round(published * percent.condenser_channels / 100)
+    whole_channels = round(published * allowed.condenser_channels / 100)
     name = f"{point}: condenser channels"
     yield Case(source, name, published, sized.channels, whole_channels, fitted=True)
     if chevron != 45:
@@ -97,23 +96,25 @@ def _row(table: str, machine: PistonPlates, row: dict[str, float]) -> Iterator[C
 
     given = machine.circuit.loop(duty, row["evaporator_loss_pa"])
     printed = "at the printed evaporator loss"
-    yield case(f"power {printed}, kW", row["power_w"] / 1e3, given.power_w / 1e3, percent.power)
+    yield case(f"power {printed}, kW", row["power_w"] / 1e3, given.power_w / 1e3, allowed.power)
     yield case(f"swept volume {printed}, m³/h", row["swept_m3_h"], given.swept_m3_s * HOUR_S, 0.6)
     yield case(f"pressure ratio {printed}", row["pressure_ratio"], given.pressure_ratio, 0.6)
     yield case("power, kW", row["power_w"] / 1e3, loop.power_w / 1e3, 3)
-    yield case("evaporator length, m", length_m, cold.passage.end.length_m, percent.length)
+    yield case("evaporator length, m", length_m, cold.passage.end.length_m, allowed.length)
     yield case(
-        "evaporator loss, Pa", row["evaporator_loss_pa"], cold.loss_pa, percent.evaporator_loss
+        "evaporator loss, Pa", row["evaporator_loss_pa"], cold.loss_pa, allowed.evaporator_loss
     )
     name = f"{point}: evaporator channels"
     sized = machine.size_evaporator(duty, machine.source)
-    yield Case(source, name, row["evaporator_channels"], sized.channels, channels)
+    yield Case(
+        source, name, row["evaporator_channels"], sized.channels, allowed.evaporator_channels
+    )
 
     name = f"{point}: condenser loss, Pa"
     if (table, row["cond_c"]) == _MISPRINTED:
         reason = "It looks misprinted: the other butane rows follow the same equation."
         yield Gap(source, name, row["condenser_loss_pa"], hot.loss_pa, reason)
-    elif percent is _BUTANES:
+    elif allowed is _BUTANES:
         yield Case(source, name, row["condenser_loss_pa"], hot.loss_pa, 30)
     elif (row["evap_c"], row["cond_c"]) == (44, 100):
         yield Gap(
@@ -127,7 +128,7 @@ def _row(table: str, machine: PistonPlates, row: dict[str, float]) -> Iterator[C
 
 
 def _chevrons(machine: PistonPlates) -> Iterator[Case | Gap]:
-    source, allowed = "Aarnes 2016, Table 9.1", _TABLES["A.3"][2]
+    source, allowed = "Aarnes 2016, Table 9.1", _OLEFIN.evaporator_channels
     for chevron, channels in _CHANNELS_BY_CHEVRON.items():
         angled = replace(machine, evaporator=replace(machine.evaporator, chevron_deg=chevron))
         sized = angled.size_evaporator(machine.circuit.design, machine.source)
@@ -161,7 +162,7 @@ def _economics(table: str, refrigerant: str, row: dict[str, float], cop: float) 
     if "payoff_years" in row and ours.payoff_years is not None:
         compared.append(("pay-off, years", row["payoff_years"], ours.payoff_years))
     else:  # For "never" the thesis prints negative years, or a spreadsheet's error.
-        never = "payoff_years" not in row, ours.payoff_years is None
-        compared.append(("never pays off (1 for yes)", float(never[0]), float(never[1])))
+        printed_never, our_never = "payoff_years" not in row, ours.payoff_years is None
+        compared.append(("never pays off (1 for yes)", float(printed_never), float(our_never)))
     for name, published, computed in compared:
         yield Case(source, f"{point}: {name}", published, computed, 0.01)

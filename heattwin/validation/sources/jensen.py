@@ -5,13 +5,13 @@ Ibrahim and Klein that it cites. That is why the pressures, and the swept volume
 wider tolerances than the rest.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from heattwin.studies.domain.search import Edge, Search
+from heattwin.studies.domain.search import Search
 from heattwin.studies.domain.worth import Market
 from heattwin.validation.case import Case, Gap
+from heattwin.validation.machines import built_in_machine
 from scenarios.load import load_scenario
-from scenarios.machines.hybrid import Settings
 from twin.cycles.hybrid.machine import Hybrid
 from twin.cycles.point import Conditions
 from twin.economics import annuity_factor, payoff_years
@@ -37,18 +37,19 @@ _OPTIMISED_EDGES = (
 def checks() -> Iterator[Case | Gap]:
     yield from _appendix_b()
     for fraction, ratio, sink_c, lift_k in _FIXED_EDGES:
-        search = Search(_machine(ammonia_fraction=fraction, circulation_ratio=ratio), 10, 10, True)
+        machine = _machine({"ammonia_fraction": fraction, "circulation_ratio": ratio})
+        search = Search(machine, sink_glide_k=10, source_glide_k=10, fixed=True)
         name = f"fraction {fraction:g}, ratio {ratio:g}: highest"
-        yield Case(_FIXED, f"{name} sink, °C", sink_c, _edge(search, False).sink_out_c, 2.5)
-        yield Case(_FIXED, f"{name} lift, K", lift_k, _edge(search, True).lift_k, 2.5)
-    standard, high_pressure = _machine(), _machine(**{"limits.high_bar": 50})
+        yield Case(_FIXED, f"{name} sink, °C", sink_c, _highest_sink_c(search), 2.5)
+        yield Case(_FIXED, f"{name} lift, K", lift_k, _highest_lift_k(search), 2.5)
+    standard, high_pressure = _machine({}), _machine({"limits.high_bar": 50})
     for sink_glide_k, source_glide_k, sink_28_c, sink_50_c, lift_k in _OPTIMISED_EDGES:
         name = f"glides {sink_glide_k}/{source_glide_k} K: highest"
         for bar, machine, sink_c in ((28, standard, sink_28_c), (50, high_pressure, sink_50_c)):
-            edge = _edge(Search(machine, sink_glide_k, source_glide_k), False)
-            yield Case(_OPTIMISED, f"{name} sink at {bar} bar, °C", sink_c, edge.sink_out_c, 8)
-        edge = _edge(Search(standard, sink_glide_k, source_glide_k), True)
-        yield Case(_OPTIMISED, f"{name} lift at 28 bar, K", lift_k, edge.lift_k, 4)
+            ours_c = _highest_sink_c(Search(machine, sink_glide_k, source_glide_k))
+            yield Case(_OPTIMISED, f"{name} sink at {bar} bar, °C", sink_c, ours_c, 8)
+        ours_k = _highest_lift_k(Search(standard, sink_glide_k, source_glide_k))
+        yield Case(_OPTIMISED, f"{name} lift at 28 bar, K", lift_k, ours_k, 4)
     for name, published in (("absorber", 7.30), ("desorber", 5.847)):
         yield Gap(
             _APPENDIX,
@@ -60,17 +61,20 @@ def checks() -> Iterator[Case | Gap]:
         )
 
 
-def _machine(**settings: float) -> Hybrid:
-    keys = {f"heat_pump.{key}": value for key, value in settings.items()}
-    table = load_scenario("process-hybrid", keys)[0].heat_pump
-    assert isinstance(table, Settings)
-    return table.machine()
+def _machine(settings: Mapping[str, float]) -> Hybrid:
+    return built_in_machine("process-hybrid", Hybrid, settings)
 
 
-def _edge(search: Search, of_lift: bool) -> Edge:
-    edge = search.edge(of_lift)
-    assert edge is not None, "each of these machines works somewhere"
-    return edge
+def _highest_sink_c(search: Search) -> float:
+    edge = search.edge(of_lift=False)
+    assert edge, "each of these machines works somewhere"
+    return edge.sink_out_c
+
+
+def _highest_lift_k(search: Search) -> float:
+    edge = search.edge(of_lift=True)
+    assert edge, "each of these machines works somewhere"
+    return edge.lift_k
 
 
 def _appendix_b() -> Iterator[Case]:

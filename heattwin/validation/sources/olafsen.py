@@ -11,8 +11,8 @@ from dataclasses import replace
 from scipy.optimize import brentq
 
 from heattwin.validation.case import Case, Gap
+from heattwin.validation.machines import built_in_machine
 from heattwin.validation.tables import published_rows
-from scenarios.load import load_scenario
 from twin.components.plates.march import Stream, march
 from twin.components.plates.media import Bulk
 from twin.cycles.point import Conditions
@@ -53,10 +53,7 @@ def _table(number: float) -> str:
 
 
 def _machine(settings: Mapping[str, object]) -> TranscriticalTurbo:
-    keyed = {f"heat_pump.{key}": value for key, value in settings.items()}
-    machine = load_scenario("oil-heater-butane", keyed)[0].heat_pump.machine()
-    assert isinstance(machine, TranscriticalTurbo)
-    return machine
+    return built_in_machine("oil-heater-butane", TranscriticalTurbo, settings)
 
 
 def _cycle(layout: str, row: dict[str, float]) -> Iterator[Case]:
@@ -90,8 +87,9 @@ def _cycle(layout: str, row: dict[str, float]) -> Iterator[Case]:
     ]
     if machine.ejector:
         compared.append(("superheat, K", row["superheat_k"], point.superheat_k, 0.2))
+    source = _table(row["table"])
     for what, published, computed, tolerance in compared:
-        yield Case(_table(row["table"]), f"{name}: {what}", published, computed, tolerance, True)
+        yield Case(source, f"{name}: {what}", published, computed, tolerance, fitted=True)
 
 
 def _at(circuit: Circuit, pressure_kpa: float, temperature_c: float) -> Bulk:
@@ -154,7 +152,7 @@ def _gas_cooler(circuit: Circuit) -> Iterator[Case]:
         inlet = _at(circuit, inlet_kpa, inlet_c)
         heat_w = _gas_cooler_w(circuit, inlet, flow_kg_s, Ends(*map(kelvin, oil_c)))
         name = f"gas cooler, oil {oil_c[0]} to {oil_c[1]} °C: heat, kW"
-        yield Case.within_percent(_table(table), name, published_kw, heat_w / 1e3, 1.5, True)
+        yield Case.within_percent(_table(table), name, published_kw, heat_w / 1e3, 1.5, fitted=True)
 
 
 def _gas_cooler_w(circuit: Circuit, inlet: Bulk, flow_kg_s: float, oil: Ends) -> float:
