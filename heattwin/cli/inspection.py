@@ -44,7 +44,7 @@ def inspect_series(source: Source, kind: str, as_json: bool) -> None:
 
 
 def inspect_log(source: Source, columns: list[str], units: list[str], as_json: bool) -> None:
-    from heattwin.studies.calibration.printing import describe_log, print_log
+    from heattwin.cli.log_inspection import describe_log, print_log
     from scenarios.readers.logs.quantities import by_quantity
     from scenarios.readers.logs.reader import read_log
 

@@ -16,6 +16,7 @@ from twin.profiles import INTERVAL_S
 from twin.tariff import Tariff, TariffStructure
 from twin.units import HOUR_S, Floats
 
+_DEFAULT_CURRENCY = "EUR"
 _PRESET_BASE_PER_KWH = 0.020
 _PRESET_PEAK_PER_KWH = {"flat": 0.020, "peak-30": 0.030, "peak-40": 0.040, "peak-60": 0.060}
 _PRESET_PEAKS = (("07:00", "09:30"), ("17:00", "19:30"))
@@ -38,10 +39,12 @@ def build_tariff(
     energy = _in_bill_currency(_energy_price(settings, grid, prices), settings, prices, warnings)
     warnings.extend(_implausible_amounts(settings, energy.currency))
     per_kwh, described = {"energy": energy.per_kwh}, energy.described
-    if prices and prices.series.includes_vat:
+    if with_vat := prices is not None and prices.series.includes_vat:
         per_kwh["energy"] = energy.per_kwh / (1 + vat)
         described += ", VAT included"
-    elif not vat and not _has_charges(settings):
+    if _has_charges(settings):
+        described += f"; fees in {energy.currency}"
+    elif not vat and not with_vat:
         described += "; bare energy price, no fees or VAT"
     for name, amount in _fees_per_kwh(settings).items():
         if amount:
@@ -92,7 +95,7 @@ def _energy_price(settings: schema.Tariff, grid: Grid, file: Laid | None) -> _En
             )
         return _EnergyPrice(file.means(), currency, file.described + replacing)
     if settings.flat_per_kwh is not None:
-        currency = settings.currency or "EUR"
+        currency = settings.currency or _DEFAULT_CURRENCY
         described = f"flat, {settings.flat_per_kwh:g} {currency}/kWh{replacing}"
         return _EnergyPrice(np.full(len(grid), float(settings.flat_per_kwh)), currency, described)
     peak = _PRESET_PEAK_PER_KWH[settings.preset]
@@ -108,6 +111,11 @@ def _in_bill_currency(
 ) -> _EnergyPrice:
     """In the tariff's currency; but a file keeps its own where nothing is charged in the other."""
     wanted, given, rate = settings.currency, energy.currency, settings.exchange_rate
+    if wanted is None and given != _DEFAULT_CURRENCY and _has_charges(settings):
+        warnings.append(
+            f"the fees in [tariff] are taken to be in {given}, as the price file is; "
+            "set tariff.currency to confirm that, or to theirs"
+        )
     if wanted is None or wanted == given:
         if rate is not None:
             warnings.append(f"tariff.exchange_rate is not used: the prices are in {given} already")

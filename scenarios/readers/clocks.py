@@ -74,9 +74,8 @@ def row_offsets(table: Table, columns: tuple[int, ...], request: Request) -> Sec
         for index in table.find(_ZONE_HEADER, "number", "clock", "text")
         if any(map(_SURELY_OFFSET.fullmatch, table.columns[index].values_in(table.rows)))
     ]
-    for index in (*table.find(OFFSET_HEADER, "number", "clock", "text"), *of_offsets):
-        return _offsets(table, index, request)
-    return None
+    found = table.find(OFFSET_HEADER, "number", "clock", "text") or of_offsets
+    return _offsets(table, found[0], request) if found else None
 
 
 def _offsets(table: Table, index: int, request: Request) -> Seconds | None:
@@ -104,7 +103,7 @@ def choose_zones(
     given, option = request.source.timezone, request.option("timezone")
     local_s, header = stamps.local_s, _header(table, columns)
     words = spaced(header)
-    for index in table.find(_ZONE_HEADER, "text")[:1]:
+    for index in table.find(_ZONE_HEADER, "text"):
         words += " " + "/".join(sorted(table.columns[index].values_in(table.rows), key=len))
     stated = layout.timezone if layout.fixed_timezone else None
     if stated := stated or _headed_zone(words, request):

@@ -1,11 +1,21 @@
 """The `[economics]` and `[money]` tables."""
 
+import re
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from scenarios.schema.section import Section
 from twin.errors import SettingError
+
+
+def _currency_code(code: str) -> str:
+    if not re.fullmatch("[A-Za-z]{3}", code):
+        raise ValueError("it must be a code of three letters, such as EUR or NOK")
+    return code.upper()
+
+
+Currency = Annotated[str, AfterValidator(_currency_code)]
 
 
 class Economics(Section):
@@ -27,10 +37,8 @@ class Economics(Section):
 class Money(Section):
     """The currency of the amounts in `[backup]` and `[economics]`."""
 
-    currency: str | None = Field(
-        None, pattern="^[A-Z]{3}$", description="Default: that of the electricity bill."
-    )
-    exchange_rates: dict[str, Annotated[float, Field(gt=0)]] = Field(
+    currency: Currency | None = Field(None, description="Default: that of the electricity bill.")
+    exchange_rates: dict[Currency, Annotated[float, Field(gt=0)]] = Field(
         {}, description="What one unit is worth in other currencies, such as { EUR = 0.1 }."
     )
 

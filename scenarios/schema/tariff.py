@@ -1,12 +1,12 @@
 """The `[tariff]` table."""
 
-import re
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from scenarios.schema.inputs import WEEKDAYS, ClockTime, Source, Weekdays
+from scenarios.schema.money import Currency
 from scenarios.schema.section import Section
 from twin.errors import SettingError
 
@@ -43,7 +43,7 @@ class Tariff(Section):
     flat_per_kwh: float | None = Field(
         None, description="A flat energy price in place of the preset. A price file replaces both."
     )
-    currency: str | None = Field(
+    currency: Currency | None = Field(
         None,
         description="The currency of this table's amounts, such as NOK. "
         "Default: that of the price file, or else EUR.",
@@ -78,13 +78,6 @@ class Tariff(Section):
     published_at: ClockTime = Field(
         "13:00", description="Local time at which tomorrow's prices appear."
     )
-
-    @field_validator("currency")
-    @classmethod
-    def _currency_code(cls, code: str | None) -> str | None:
-        if code is not None and not re.fullmatch("[A-Za-z]{3}", code):
-            raise ValueError("it must be a code of three letters, such as EUR or NOK")
-        return code and code.upper()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

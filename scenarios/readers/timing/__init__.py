@@ -12,7 +12,7 @@ from scenarios.readers.spelling import spelling_of
 from scenarios.readers.stamps import Stamps, calendar_days, parse_stamps
 from scenarios.readers.table import Table
 from scenarios.readers.timing.headers import OF_THE_RECORD, PARTS, TIME, is_end
-from scenarios.readers.timing.time_of_day import times_of_day, whole_numbers, with_time_of_day
+from scenarios.readers.timing.time_of_day import end_times_s, whole_numbers, with_time_of_day
 from scenarios.readers.timing.timing import Timing
 from scenarios.readers.timing.undated import from_clock, from_count, from_length
 from scenarios.readers.zones import LEAP_YEAR
@@ -57,7 +57,7 @@ def _from_stamps(table: Table, dates: list[int], layout: Layout, request: Reques
     elif ends := [index for index in dates if index != start and is_end(table, index)]:
         same_clock = [index for index in ends if is_zoned(index) == is_zoned(start)]
         if same_clock and stamps.until_s is None:
-            stamps.until_s = times_of_day(table, same_clock[0], request)
+            stamps.until_s = end_times_s(table, same_clock[0], request)
     return Timing((start,), stamps, ends=is_end(table, start))
 
 

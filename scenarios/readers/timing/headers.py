@@ -16,9 +16,10 @@ PARTS = {
 TIME = r"time|date|zeit|datum|\btid|stamp|epoch|unix|^(t|ts|dt|index|step|start|end|sec\w*)\b"
 PERIOD = (
     r"^((settlement|trading|delivery)[ _]?)?"
-    r"(period[aeo]?|interval|quarter([ _-]?hour)?|viertelstunde|kwartier|kvarter|cuarto)$"
+    r"(period[aeo]?|interval|quarter([ _-]?hour)?|viertelstunde|kwartier|kvarter|cuarto)"
+    r"( ?[(\[].*)?$"
 )
-OF_THE_RECORD = r"publi|creat|updat|modif|fetch|retriev"
+OF_THE_RECORD = r"publi|updat|modif|fetch|retriev"
 _END = (
     r"(?<!week)(end(s|ing|e)?|until|bis|slutt?)(\b|_|at$|time|date)"
     r"|(\b|_)(fin\b|end(zeit|datum)|slutt?(tid|dat)|eind(e|tijd|datum)|loppu)"

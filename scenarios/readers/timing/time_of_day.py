@@ -20,7 +20,7 @@ _SUNDAY = 3  # 4 January 1970.
 _PERIODS_PER_HOUR = (1, 2, 4, 12)
 
 
-def times_of_day(table: Table, index: int, request: Request) -> Seconds | None:
+def end_times_s(table: Table, index: int, request: Request) -> Seconds | None:
     """The ends of intervals only help with gaps, so faults in them are not worth a refusal."""
     try:
         return parse_stamps(table, index, replace(request, notes=[], warnings=[]), "dmy").time_s
@@ -50,7 +50,7 @@ def with_time_of_day(
         if stamps.until_s is None and (
             until := [i for i in clocks if i > start and is_end(table, i)]
         ):
-            stamps.until_s = times_of_day(table, until[0], request)
+            stamps.until_s = end_times_s(table, until[0], request)
         return Timing((start, *used), stamps, ends=is_end(table, start), yearless=yearless)
     hours = table.find(f"{PARTS['hour']}|^time$", "number")[:1]
     hourly = any(_changes_by_row(table, index) for index in hours)
@@ -104,7 +104,7 @@ def _with_quarters(timing: Timing, hours: Stamps, table: Table, request: Request
         return timing
     for index in table.find(PERIOD, "number", "text")[:1]:
         cells, codes = table.columns[index].distinct
-        digits = (re.fullmatch(r"(?i)q?([0-4])", cell) for cell in cells)
+        digits = (re.fullmatch(r"(?i)q?([0-4])([.,]0*)?", cell) for cell in cells)
         quarter = np.array([int(digit[1]) if digit else -1 for digit in digits])[codes[table.rows]]
         # The quarter of the year, or a tariff's period, stays the same from row to row.
         if quarter.min() >= 0 and np.ptp(quarter) == 3 and _changes_by_row(table, index):

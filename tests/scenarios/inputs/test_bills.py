@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 import numpy as np
 import pytest
 
+from scenarios.schema.money import Money
 from twin.errors import SettingError
 
 JANUARY = datetime(2024, 12, 31, 23, tzinfo=UTC)
@@ -167,6 +168,18 @@ def test_an_implausible_exchange_rate_draws_a_warning(unit, rate, doubts, load, 
     prices = file(f"{unit}/MWh", [100, 100], JANUARY)
     warnings = load(prices=prices, tariff={"currency": "NOK", "exchange_rate": rate}).warnings
     assert ["wrong way round" in warning for warning in warnings] == [True] * doubts
+
+
+def test_fees_do_not_take_a_price_files_currency_in_silence(load, file):
+    prices, fee = file("NOK/MWh", [900, 900], JANUARY), {"grid_per_kwh": 0.1}
+    inputs = load(prices=prices, tariff=fee)
+    assert "taken to be in NOK" in inputs.warnings[0]
+    assert inputs.described["prices"].endswith("fees in NOK")
+    assert load(prices=prices, tariff=fee | {"currency": "NOK"}).warnings == ()
+
+
+def test_both_tables_take_a_currency_in_any_case():
+    assert Money(currency="nok", exchange_rates={"eur": 0.09}).rate_into("EUR") == 0.09
 
 
 def test_vat_given_as_a_factor_draws_a_warning(load):

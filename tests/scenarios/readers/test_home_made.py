@@ -181,7 +181,9 @@ def test_periods_counted_through_a_clock_change(name, per_hour, hours, first, re
         ("26.10", [0, 1, "2A", "2B", *range(3, 24)], "2025-10-25 22:00 UTC"),
     ],
 )
-@pytest.mark.parametrize("quarters", [["whole"], "1234", "0123", ["Q1", "Q2", "Q3", "Q4"]])
+@pytest.mark.parametrize(
+    "quarters", [["whole"], "1234", ["0.0", "1.0", "2.0", "3.0"], ["Q1", "Q2", "Q3", "Q4"]]
+)
 def test_an_hour_and_its_quarter_in_columns_of_their_own(day, hours, first, quarters, read):
     cells = [f"{day}.2025;{hour};{quarter}" for hour in hours for quarter in quarters]
     series = read(["Date;Hour;Quarter;EUR/MWh", *(f"{c};{n}" for n, c in enumerate(cells))])
