@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.schema.heat_pump import HeatPump, refrigerant_named
-from scenarios.schema.heat_pump import check_saturated as check_saturated
+from scenarios.schema.heat_pump import HeatPump, check_saturated, refrigerant_named
 from scenarios.schema.section import Section, require_order
 from twin.cycles.axes import evenly, speed_axis
 from twin.cycles.point import MapGrid

@@ -107,7 +107,8 @@ def test_borrowed_transport_data_are_mentioned():
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        ("--speed 0.6", "efficiencies are for full speed"),
+        ("--speed 0.6", "The compressor's data are for full speed"),
+        ("--evap-c 20 --cond-c 100", "beyond the data that the model was made from"),
         ("--evap-c 20 --cond-c 100", "the compressor's data hold from 2 to 10"),
     ],
 )
@@ -115,7 +116,7 @@ def test_a_point_beyond_the_compressors_data_says_so(cli, flags, cause):
     warnings = " ".join(
         cli("cycle", "wash-water-butane", *flags.split(), "--json").json["warnings"]
     )
-    assert cause in warnings and "beyond the data" in warnings
+    assert cause in warnings
 
 
 def test_the_design_point_is_within_the_compressors_data(cli):

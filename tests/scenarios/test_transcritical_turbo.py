@@ -77,6 +77,14 @@ def test_the_ejector_is_solved_with_warm_oil_just_above_the_lowest_pressure():
     assert not machine(layout="ejector").solve(asked).exceeded()
 
 
+def test_a_pinched_evaporator_that_misses_the_cycles_heat_is_mentioned():
+    source, sink = (kelvin(79.3), kelvin(68)), (kelvin(115), kelvin(157))
+    point = machine(layout="plain").solve(Conditions(*source, *sink, superheat_k=8.6))
+    assert point.exchangers["evaporator"].heat_w[-1] > 1.005 * point.source_w
+    assert "The evaporator is pinched" in point.notes[0]
+    assert machine(layout="plain").solve(Conditions()).notes == ()
+
+
 def test_another_fluid_or_a_far_inlet_is_marked_as_extrapolated():
     given = Conditions(high_pa=61e5)
     assert not machine().solve(given).extrapolated

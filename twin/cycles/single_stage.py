@@ -3,7 +3,7 @@
 evaporator -> compressor -> desuperheater (optional) -> condenser -> expansion valve
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -96,8 +96,6 @@ class SingleStage:
     grid: MapGrid
     fixed_loss_w: float = 0.0
     """Electricity that never reaches the refrigerant, whatever the speed."""
-    covered: Callable[[float, float, float], bool] | None = None
-    """Whether the compressor's data cover an evaporating and condensing temperature and speed."""
 
     def solve(self, conditions: Conditions) -> OperatingPoint:
         speed = speed_within(conditions, self.grid.speed[0], self.grid.speed[-1])
@@ -286,10 +284,6 @@ class SingleStage:
             states["desuperheater outlet"] = self.fluid.vapour_ph(flow.dew, cooled_j_kg)
         states["condenser outlet"] = flow.liquid
         states["evaporator inlet"] = self.fluid.at_ph(low_pa, flow.liquid.enthalpy_j_kg)
-        beyond_data = discharge.temperature_k > self.fluid.highest_k or (
-            self.covered is not None
-            and not self.covered(flow.evaporating_k, condensing_k, flow.speed)
-        )
         return OperatingPoint(
             heat_w=cycle.heat_w,
             power_w=cycle.power_w,
@@ -304,7 +298,7 @@ class SingleStage:
             mass_flow_kg_s=mass_flow,
             sink_out_k=sink_out_k,
             valve_opening=opening,
-            extrapolated=beyond_data,
+            extrapolated=discharge.temperature_k > self.fluid.highest_k,
             limits=limits,
             fluid=self.fluid.name,
             states=states,

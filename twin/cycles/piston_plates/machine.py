@@ -226,7 +226,7 @@ class PistonPlates:
             mass_flow_kg_s=flow,
             sink_out_k=hot.water.outlet_k,
             sized=sized,
-            extrapolated=speed < 1 or limits["pressure_ratio"].margin_k < 0,
+            extrapolated=limits["pressure_ratio"].margin_k < 0,
             limits=limits,
             fluid=fluid.name,
             states={name: fluid.at_ph(*bulk.ph) for name, bulk in states.items()},
@@ -263,7 +263,9 @@ class PistonPlates:
     def _notes(self, exchangers: dict[str, ExchangerProfile], speed: float) -> tuple[str, ...]:
         notes = []
         if speed < 1:
-            notes.append("The compressor's efficiencies are for full speed, and are kept below it.")
+            notes.append(
+                "The compressor's data are for full speed; it is assumed as efficient here."
+            )
         if lender := self.circuit.transport_from:
             notes.append(
                 f"The viscosity and conductivity are those of {lender} at the same temperature."

@@ -14,6 +14,7 @@ from twin.cycles.transcritical.pressure import at_best_cop, at_pressure
 from twin.errors import OutsideEnvelope
 from twin.units import BAR_PA, celsius, kelvin
 
+_NOTABLE_MISS = 0.005
 _CONDITIONS = {"source_in_k", "source_out_k", "sink_in_k", "sink_out_k", "speed", "high_pa"}
 
 
@@ -83,7 +84,7 @@ class TranscriticalTurbo:
             },
             details={"high_pressure": "best COP" if high_pa is None else "given"}
             | self._details(duty, cycle),
-            notes=self._notes(duty),
+            notes=self._notes(duty, cycle),
         )
 
     def _duty(self, asked: Conditions) -> Duty:
@@ -122,7 +123,7 @@ class TranscriticalTurbo:
             **cycle.details,
         }
 
-    def _notes(self, duty: Duty) -> tuple[str, ...]:
+    def _notes(self, duty: Duty, cycle: Cycle) -> tuple[str, ...]:
         notes = []
         if self.circuit.refrigerant != self.mapped_refrigerant:
             notes.append(
@@ -131,6 +132,13 @@ class TranscriticalTurbo:
             )
         if self.grid.speed[0] < duty.speed < 1:
             notes.append("The compressor's maps are checked only at the ends of its speed range.")
+        # Near a pinch the evaporator's outlet jumps with its pressure; the search ends on the jump.
+        miss = cycle.passages["evaporator"].end.heat_w / cycle.source_w - 1
+        if abs(miss) > _NOTABLE_MISS:
+            notes.append(
+                f"The evaporator is pinched, and its heat is {abs(miss):.1%} off the cycle's. "
+                "A smaller glide of the source gives a surer result."
+            )
         if self.ejector:
             notes.append(
                 "The ejector is sized for this point; one of fixed size would do less well."
