@@ -17,6 +17,7 @@ from heattwin.simulate import prepare, simulate
 MOST_SIMPY_YEARS = 150
 _STRATEGIES = ("frequency", "onoff", "schedule", "price", "mpc", "oracle")
 _ROOM_TOLERANCE_K = 0.005
+_MOST_TRIES = 12
 _COLUMNS = {
     "Cost": "{cost:,.1f}",
     "Saving %": "{saving:.1f}",
@@ -57,9 +58,11 @@ def savings(scenario: str, settings: Settings) -> None:
         return summary | {"setpoint_c": setpoint_c}
 
     def as_warm_as(other: Summary, given: Settings, matched: Summary) -> Summary:
-        while abs(error_k := other["mean_room_c"] - matched["mean_room_c"]) > _ROOM_TOLERANCE_K:
+        for _ in range(_MOST_TRIES):
+            if abs(error_k := other["mean_room_c"] - matched["mean_room_c"]) <= _ROOM_TOLERANCE_K:
+                return matched
             matched = run("frequency", given, matched["setpoint_c"] + error_k)
-        return matched
+        sys.exit(f"no setpoint gives frequency a mean room of {other['mean_room_c']:.2f} °C")
 
     def coolest(strategy: str, usual: Summary) -> Summary:
         for tenths in range(1, round(10 * (house.setpoint_c - house.comfort_min_c))):

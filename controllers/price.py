@@ -1,11 +1,12 @@
 """A rule on the rank of the price, through the four states of the SG Ready interface."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
 
+from controllers import frequency
 from controllers.parameter import parameter
 from controllers.shifting import Mode, Shifter
 from twin.control import Command, Observation, PlantInfo
@@ -36,15 +37,18 @@ class Strategy:
     dhw_k: float = parameter(5.0, "Likewise the hot water's setpoint.", ge=0)
     room_k: float = parameter(1.0, "Likewise the room's, half way to the band's top at most.", ge=0)
     pace: float = parameter(0.2, "Charging speed: 0 is the usual one, 1 the highest.", ge=0, le=1)
+    loop: frequency.Strategy = field(default_factory=frequency.Strategy, init=False)
 
     def start(self, info: PlantInfo) -> None:
-        self._shifter = Shifter(info, self.pace, room_may_cool=True)
+        self._shifter = Shifter(info, self.loop, self.pace, room_may_cool=True)
         house = info.building
         most_k = max(house.comfort_max_c - house.setpoint_c, 0.0) / 2 if house else 0.0
         self._modes = {State.BLOCKED: Mode(rest=True), State.NORMAL: Mode()}
         for times, state in enumerate((State.RECOMMENDED, State.FORCED), 1):
             room_k = min(times * self.room_k, most_k)
-            self._modes[state] = Mode(False, times * self.buffer_k, times * self.dhw_k, room_k)
+            self._modes[state] = Mode(
+                buffer_k=times * self.buffer_k, dhw_k=times * self.dhw_k, room_k=room_k
+            )
         self._until_s = self._free_until_s = self._blocked_since_s = 0.0
         self._state = State.NORMAL
         self._period_h = info.period_s / HOUR_S

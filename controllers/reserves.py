@@ -1,5 +1,8 @@
 """Whether the stores hold enough for a strategy to keep the heat off."""
 
+from statistics import median
+
+from controllers.interpolation import along
 from twin.control import Observation, PlantInfo
 from twin.plant.spec import HotWater
 
@@ -8,26 +11,86 @@ BELOW_LIMIT_K = 0.5
 _RECOVERED_K = 2.0
 _COIL_SENSOR_DEPTH = 0.7
 """The share of the tank that is kept hot where a diverting valve charges it (assumed)."""
+_THERMOCLINE_LAYERS = 3
+"""How thick the edge between hot and cold water is in a buffer that nothing stirs."""
+
+
+def is_stirred(info: PlantInfo) -> bool:
+    """Whether the buffer's layers are smeared, so that its mean stays near its top.
+
+    A house's return follows its load, which does that. So does a machine that cannot lift a
+    profile's return to the supply in one pass at its lowest speed.
+    """
+    if info.building:
+        return True
+    circuit, performance = info.circuit, info.performance
+    return_c = circuit.design_supply_c - circuit.spread_k
+    points = (
+        performance.at(source_c, return_c, info.protections.min_speed)
+        for source_c in performance.grid.source_in_c
+    )
+    outlets_c = [point.sink_out_c for point in points if point.limit is None]
+    return not outlets_c or median(outlets_c) < circuit.design_supply_c - _short_below_k(info)
 
 
 def layered_share(info: PlantInfo) -> float:
-    """How far the buffer's mean can be from one end, as a share of the spread (assumed).
-
-    A house's return follows its load, which smears the layers; a profile's keeps them apart.
-    """
-    return (0.5 if info.building else 0.7) * (1 - 1 / info.buffer.layers)
-
-
-def highest_bottom_c(info: PlantInfo) -> float:
-    """Where a strategy ends a charge, just before the plant would."""
-    return min(info.buffer.max_c, info.performance.grid.sink_in_c[-1]) - BELOW_LIMIT_K
+    """How far the buffer's mean can be from an end that is still unmixed, over the spread."""
+    layers = info.buffer.layers
+    if is_stirred(info):  # An even slope from end to end.
+        return 0.5 * (1 - 1 / layers)
+    return max(1 - _THERMOCLINE_LAYERS / 2 / layers, 0.0)
 
 
-def load_is_short(info: PlantInfo, obs: Observation, room_margin_k: float) -> bool:
+def empty_below_k(info: PlantInfo) -> float:
+    """The buffer is empty when its mean is this far below the supply temperature needed."""
+    if not info.building and is_stirred(info):
+        # Cold water at the bottom would reach the top lukewarm, so there must be next to none.
+        return recovered_below_k(info)
+    return layered_share(info) * info.circuit.spread_k
+
+
+def _short_below_k(info: PlantInfo) -> float:
+    """Half way to where a demand profile's backup steps in."""
+    return info.circuit.tolerance_k / 2
+
+
+def recovered_below_k(info: PlantInfo) -> float:
+    """A profile that was short has recovered with the top this near to what it needs."""
+    return _short_below_k(info) / 2
+
+
+class ChargeLimit:
+    """Ends a charge just before the plant would, at the buffer's limit or the machine's."""
+
+    def __init__(self, info: PlantInfo) -> None:
+        self._sources_c = info.performance.grid.source_in_c
+        self.bottoms_c = [
+            min(info.buffer.max_c, _highest_inlet_c(info, source_c)) - BELOW_LIMIT_K
+            for source_c in self._sources_c
+        ]
+        """The bottom's highest temperature for each source temperature of the map."""
+
+    def room_k(self, obs: Observation) -> float:
+        """How much warmer the buffer's bottom may get."""
+        return along(obs.source_c, self._sources_c, self.bottoms_c) - obs.buffer_bottom_c
+
+
+def _highest_inlet_c(info: PlantInfo, source_c: float) -> float:
+    """At the lowest speed. Where the machine cannot run at that, the plant is left to decide."""
+    inlets_c, speed = info.performance.grid.sink_in_c, info.protections.min_speed
+    margins_k = [info.performance.at(source_c, c, speed).margin_k for c in inlets_c]
+    inside = [node for node, margin_k in enumerate(margins_k) if margin_k >= 0]
+    if not inside or (last := inside[-1]) == len(inlets_c) - 1:
+        return inlets_c[-1]
+    share = margins_k[last] / (margins_k[last] - margins_k[last + 1])
+    return inlets_c[last] + share * (inlets_c[last + 1] - inlets_c[last])
+
+
+def load_is_short(info: PlantInfo, obs: Observation, room_margin_k: float = 0.0) -> bool:
     """The room is near the comfort limit, or a demand profile is about to need the backup."""
     if info.building and obs.room_c is not None:
         return obs.room_c < info.building.comfort_min_c + room_margin_k
-    least_c = obs.supply_needed_c - info.circuit.tolerance_k / 2
+    least_c = obs.supply_needed_c - _short_below_k(info)
     return obs.load_kw > 0 and obs.buffer_top_c < least_c
 
 

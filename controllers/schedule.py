@@ -1,7 +1,8 @@
 """Storage on a clock, as in the ammonia-house thesis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from controllers import frequency
 from controllers.parameter import parameter
 from controllers.shifting import Mode, Shifter
 from twin.control import Command, Observation, PlantInfo
@@ -24,9 +25,10 @@ class Strategy:
     setback_k: float = parameter(7.0, "How far the room's setpoint falls then.", ge=0, le=15)
     away_from_h: float = parameter(7.0, "Local hour at which the setback begins.", ge=0, le=24)
     away_h: float = parameter(7.0, "How long it lasts.", ge=0, le=24)
+    loop: frequency.Strategy = field(default_factory=frequency.Strategy, init=False)
 
     def start(self, info: PlantInfo) -> None:
-        self._shifter = Shifter(info, self.pace, room_may_cool=False)
+        self._shifter = Shifter(info, self.loop, self.pace, room_may_cool=False)
         self._has_setback = self.setback and info.building is not None
         self._until_s = 0.0
         self._mode = Mode()

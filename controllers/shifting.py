@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from controllers import frequency
-from controllers.reserves import HotWaterReserve, highest_bottom_c, layered_share, load_is_short
+from controllers.reserves import ChargeLimit, HotWaterReserve, empty_below_k, load_is_short
 from twin.control import Command, Observation, PlantInfo
 from twin.units import DAY_S, HOUR_S
 
@@ -32,21 +32,21 @@ class Shifter:
     the highest, unless the load is short.
     """
 
-    def __init__(self, info: PlantInfo, pace: float, room_may_cool: bool) -> None:
+    def __init__(
+        self, info: PlantInfo, loop: frequency.Strategy, pace: float, room_may_cool: bool
+    ) -> None:
         self._room_may_cool = room_may_cool
         self._info, rules = info, info.protections
         self._pace, self._mean_speed = pace, rules.min_speed
         self._mean_weight = min(info.period_s / DAY_S, 1.0)
         self._paced_until_s = 0.0
-        self._loop = frequency.Strategy()
+        self._loop = loop
         self._loop.start(info)
         self._reserve = info.dhw and HotWaterReserve(info.dhw)
-        self._rest_is_over = False
+        self._rest_is_over = self._unpaced = False
         self._rest_k_kw = rules.min_rest_s / HOUR_S / info.buffer.capacity_kwh_k
-        self._empty_below_k = layered_share(info) * info.circuit.spread_k
-        self._full_c = highest_bottom_c(info)
-        # A machine that holds its outlet at just what is needed would wind the loop up otherwise.
-        self._below_need_k = 0.0 if info.building else info.circuit.tolerance_k / 5
+        self._empty_below_k = empty_below_k(info)
+        self._limit = ChargeLimit(info)
 
     def command(self, obs: Observation, mode: Mode) -> Command:
         house, dhw = self._info.building, self._info.dhw
@@ -63,28 +63,43 @@ class Shifter:
         # A raised setpoint is no reason for the plant to release its backup.
         backup = 0.0 if house and mode.room_k > 0 and not self._is_short(obs, mode) else None
         speed = self._speed(obs, mode)
-        return Command(speed, None, None, valve, backup, heater, None, dhw_c, room_c)
+        return Command(
+            speed,
+            dhw_valve=valve,
+            backup=backup,
+            dhw_heater=heater,
+            dhw_setpoint_c=dhw_c,
+            room_setpoint_c=room_c,
+        )
 
     def _speed(self, obs: Observation, mode: Mode) -> float:
         self._mean_speed += self._mean_weight * (obs.speed - self._mean_speed)
-        target_c = obs.supply_needed_c - self._below_need_k
+        target_c = obs.supply_needed_c + self._loop.offset_k
         if any(mode):
             self._paced_until_s = obs.time_s + _CATCH_UP_S
         elif obs.time_s >= self._paced_until_s:
             return self._loop.speed_for(obs, target_c)
         short = self._is_short(obs, mode)
         self._rest_is_over = mode.rest and (self._rest_is_over or short)
-        if (mode.rest and not self._rest_is_over) or obs.buffer_bottom_c >= self._full_c:
+        if (mode.rest and not self._rest_is_over) or self._limit.room_k(obs) <= 0:
             return 0.0
         speed, rules = self._loop.speed_for(obs, target_c), self._info.protections
         usual = max(self._mean_speed, rules.min_speed)
         paced = usual + self._pace * (rules.max_speed - usual)
-        if mode.buffer_k and (obs.load_kw > 0 or not self._info.building):
-            spare_k = 0.0 if obs.speed > 0 else _HYSTERESIS_K
-            wanted_c = obs.supply_needed_c + mode.buffer_k - self._empty_below_k
-            if obs.buffer_c < wanted_c - spare_k and obs.buffer_bottom_c < self._full_c - spare_k:
-                speed = max(speed, paced)
-        return speed if short else min(speed, paced)
+        if mode.buffer_k and self._charges(obs, mode):
+            speed = max(speed, paced)
+        # The top answers within a minute, so a profile keeps its speed until the loop eases off.
+        self._unpaced = short or (self._unpaced and speed > paced and not self._info.building)
+        return speed if self._unpaced else min(speed, paced)
+
+    def _charges(self, obs: Observation, mode: Mode) -> bool:
+        if self._info.building and obs.load_kw <= 0:  # In summer the heat would only be lost.
+            return False
+        # A layered buffer stores by filling up, until warm water is about to reach its bottom.
+        filled_k = self._empty_below_k - self._info.circuit.spread_k
+        wanted_c = obs.supply_needed_c + max(mode.buffer_k - self._empty_below_k, filled_k)
+        spare_k = 0.0 if obs.speed > 0 else _HYSTERESIS_K
+        return obs.buffer_c < wanted_c - spare_k and self._limit.room_k(obs) > spare_k
 
     def _is_short(self, obs: Observation, mode: Mode) -> bool:
         if house := self._info.building:
@@ -95,4 +110,4 @@ class Shifter:
         # A stop is for the least rest time, which the buffer must bridge.
         bridged_k = obs.load_kw * self._rest_k_kw if obs.speed > 0 else 0.0
         empty = obs.buffer_c - bridged_k < obs.supply_needed_c - self._empty_below_k
-        return (empty and obs.load_kw > 0) or load_is_short(self._info, obs, 0.0)
+        return (empty and obs.load_kw > 0) or load_is_short(self._info, obs)

@@ -1,7 +1,7 @@
 """Model predictive control."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from controllers import frequency
 from controllers.mpc.follower import Follower
@@ -20,14 +20,14 @@ class Strategy:
     comfort_margin_k: float = parameter(
         0.3, "The room is planned this far above the comfort band's lower edge.", ge=0
     )
+    loop: frequency.Strategy = field(default_factory=frequency.Strategy, init=False)
 
     def start(self, info: PlantInfo) -> None:
         tariff = info.tariff
         self._peaks = Peaks(tariff) if tariff.peak_per_kw or tariff.capacity_steps else None
         self._planner = Planner(info, self.horizon_h * HOUR_S, self.comfort_margin_k)
-        self._follower = Follower(info, self._planner.speeds, self._peaks)
-        self._fallback = frequency.Strategy()
-        self._fallback.start(info)
+        self._follower = Follower(info, self._planner.speeds, self._peaks, self.loop.stop_above_k)
+        self.loop.start(info)
         self._last_s = math.inf
         self._plan_due_s = -math.inf
         self._has_plan = False
@@ -46,7 +46,7 @@ class Strategy:
             self._plans += 1
             self._fallbacks += steps is None
             self._follower.follow(steps or [])
-        return self._follower.command(obs, hours) if self._has_plan else self._fallback.step(obs)
+        return self._follower.command(obs, hours) if self._has_plan else self.loop.step(obs)
 
     def summary(self) -> dict[str, int]:
         """`fallbacks` counts the plans that failed; `frequency` ran until the next one."""

@@ -2,9 +2,10 @@
 
 import math
 
+from controllers.interpolation import along
 from controllers.mpc.peaks import Peaks
 from controllers.mpc.planner import Step
-from controllers.reserves import HotWaterReserve, highest_bottom_c, load_is_short
+from controllers.reserves import ChargeLimit, HotWaterReserve, load_is_short, recovered_below_k
 from twin.control import Command, Observation, PlantInfo
 from twin.units import HOUR_S
 
@@ -19,15 +20,19 @@ _TAP_MARGIN_K = 2.0
 class Follower:
     """Delivers each step's heat, whatever the forecast missed, and guards the reserves."""
 
-    def __init__(self, info: PlantInfo, speeds: list[float], peaks: Peaks | None) -> None:
+    def __init__(
+        self, info: PlantInfo, speeds: list[float], peaks: Peaks | None, cycle_k: float
+    ) -> None:
+        """Under a profile below the lowest speed, each run stores at least `cycle_k`."""
+        self._cycle_k = cycle_k
         self._info, self._speeds, self._peaks = info, speeds, peaks
         self._reserve = info.dhw and HotWaterReserve(info.dhw)
-        self._full_c = highest_bottom_c(info)
-        self._diverting = False
+        self._limit = ChargeLimit(info)
+        self._diverting = self._short = False
         self.follow([])
 
     def follow(self, steps: list[Step]) -> None:
-        self._steps = steps
+        self._steps, self._filled = steps, False
         self._heat_owed_kwh = self._load_owed_kwh = self._diverted_kwh = 0.0
 
     def command(self, obs: Observation, hours: float) -> Command:
@@ -46,34 +51,28 @@ class Follower:
         left_h = max((step.end_s - obs.time_s) / HOUR_S, _CATCH_UP_H)
 
         heat_kw = self._heat_kw(obs, step, left_h)
-        speed = _along(heat_kw, step.heats_kw, self._speeds) if heat_kw > 0 else 0.0
+        speed = along(heat_kw, step.heats_kw, self._speeds) if heat_kw > 0 else 0.0
         spare_kw = math.inf
         if self._peaks:
             speed, spare_kw = self._within_peak(obs, step, speed, self._peaks)
         valve, heater = self._hot_water(obs, step, spare_kw) if info.dhw else (None, None)
         supply_c = self._supply_c(obs, step, left_h) if info.building else None
-        backup = None
-        if step.backup_kw > _NEGLIGIBLE * info.backup.heat_kw:
-            if info.building:
-                backup = step.backup_kw / info.backup.heat_kw
-            elif step.backup_is_cheaper:  # Its own control would wait until no reserve is left.
-                backup = 1.0
-        return Command(speed, None, None, valve, backup, heater, None, None, None, supply_c)
+        backup = self._backup(step)
+        return Command(
+            speed, dhw_valve=valve, backup=backup, dhw_heater=heater, supply_setpoint_c=supply_c
+        )
 
     def _heat_kw(self, obs: Observation, step: Step, left_h: float) -> float:
         """Below the lowest speed, a step runs first if it finds the machine on, and else last."""
         info, least_kw = self._info, step.heats_kw[0]
-        if obs.buffer_bottom_c >= self._full_c:
+        if self._limit.room_k(obs) <= 0:
+            self._filled = True
             return 0.0
         wanted_kw = step.heat_kw + self._heat_owed_kwh / left_h
-        if not info.building and not (step.backup_is_cheaper and self._backup_copes(obs)):
-            if load_is_short(info, obs, 0.0):
-                return step.heats_kw[-1]
-            lacking_kwh = (step.buffer_least_c - obs.buffer_c) * info.buffer.capacity_kwh_k
-            if obs.speed > 0:  # A stop is for the least rest time, which the buffer must bridge.
-                lacking_kwh += obs.load_kw * info.protections.min_rest_s / HOUR_S / 2
-            if lacking_kwh > 0 and obs.load_kw > 0:
-                return max(wanted_kw, least_kw)
+        if not info.building and (floor_kw := self._profile_floor_kw(obs, step)):
+            return max(wanted_kw, floor_kw)
+        if self._filled and obs.load_kw < least_kw:  # A start would only meet the limit again.
+            return 0.0
         if wanted_kw >= least_kw * (1 - _NEGLIGIBLE):
             return wanted_kw
         if obs.speed == 0:
@@ -85,6 +84,35 @@ class Follower:
         soon = step.end_s - obs.time_s < info.protections.min_rest_s
         goes_on = soon and following.heat_kw > least_kw / 2
         return least_kw if wanted_kwh > _NEGLIGIBLE * least_kw * left_h or goes_on else 0.0
+
+    def _profile_floor_kw(self, obs: Observation, step: Step) -> float:
+        """The heat that a demand profile needs now, whatever the plan says."""
+        info, was_short, self._short = self._info, self._short, False
+        if obs.load_kw <= 0 or (step.backup_is_cheaper and self._backup_copes(obs)):
+            return 0.0
+        recovered = obs.buffer_top_c >= obs.supply_needed_c - recovered_below_k(info)
+        self._short = load_is_short(info, obs) or (was_short and not recovered)
+        if self._short:
+            return step.heats_kw[-1]
+        least_kw, capacity_kwh_k = step.heats_kw[0], info.buffer.capacity_kwh_k
+        to_stop_kwh = 0.0
+        if obs.speed > 0:  # A stop is for the least rest time, which the buffer must bridge.
+            to_stop_kwh = obs.load_kw * info.protections.min_rest_s / HOUR_S / 2
+            if obs.load_kw < least_kw:  # The plan knows no starts, and would make one every hour.
+                to_stop_kwh = max(to_stop_kwh, self._cycle_k * capacity_kwh_k)
+        stored_kwh = (obs.buffer_c - step.buffer_least_c) * capacity_kwh_k
+        return least_kw if stored_kwh < to_stop_kwh else 0.0
+
+    def _backup(self, step: Step) -> float | None:
+        """None leaves it to the plant's own control, as the last resort."""
+        info = self._info
+        if step.backup_kw <= _NEGLIGIBLE * info.backup.heat_kw:
+            return None
+        if not info.building and not step.backup_is_cheaper:
+            return None
+        if info.building or (info.backup.electric and self._peaks):
+            return step.backup_kw / info.backup.heat_kw
+        return 1.0  # Its own control would wait until no reserve is left.
 
     def _backup_copes(self, obs: Observation) -> bool:
         """Whether it alone can lift the load's flow from the buffer's bottom."""
@@ -100,11 +128,11 @@ class Follower:
         room_kw = peaks.room_kw(obs.time_s, step.peak_kw)
         if speed == 0:
             return speed, room_kw
-        if not load_is_short(self._info, obs, 0.0):
+        if not load_is_short(self._info, obs):
             if room_kw < 0 and self._info.building:
                 return 0.0, room_kw
-            speed = min(speed, _along(room_kw, step.powers_kw, self._speeds))
-        return speed, room_kw - _along(speed, self._speeds, step.powers_kw)
+            speed = min(speed, along(room_kw, step.powers_kw, self._speeds))
+        return speed, room_kw - along(speed, self._speeds, step.powers_kw)
 
     def _supply_c(self, obs: Observation, step: Step, left_h: float) -> float:
         house = self._info.building
@@ -113,7 +141,7 @@ class Follower:
         if load_kw > _NEGLIGIBLE * house.supply_kw_k:
             supply_c = obs.emitter_c + load_kw / house.supply_kw_k
             supply_c = math.ceil(supply_c * _SUPPLY_STEPS_PER_K) / _SUPPLY_STEPS_PER_K
-        cold = load_is_short(self._info, obs, 0.0)
+        cold = load_is_short(self._info, obs)
         return max(supply_c, obs.supply_needed_c) if cold else supply_c
 
     def _hot_water(
@@ -135,14 +163,3 @@ class Follower:
         worth_kwh = 0.0 if self._diverting else step.heats_kw[0] * _CATCH_UP_H
         self._diverting = low or step.diverted_kw * step.hours - self._diverted_kwh > worth_kwh
         return float(self._diverting), heater
-
-
-def _along(value: float, nodes: list[float], results: list[float]) -> float:
-    """`numpy.interp` for one number, at a fraction of its cost."""
-    if value <= nodes[0]:
-        return results[0]
-    for upper in range(1, len(nodes)):
-        if value < nodes[upper]:
-            share = (value - nodes[upper - 1]) / (nodes[upper] - nodes[upper - 1])
-            return results[upper - 1] + share * (results[upper] - results[upper - 1])
-    return results[-1]

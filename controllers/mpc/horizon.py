@@ -1,6 +1,7 @@
 """The steps of a plan, with the prices and the forecast laid onto them."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twin.control import Observation
 from twin.outlook import Prices
@@ -15,6 +16,11 @@ def expected_prices(prices: Prices, time_s: float, count: int) -> Floats:
     known = prices.ahead(time_s)[:count]
     last_day = prices.values[-DAY_S // prices.step_s :]
     return np.concatenate([known, np.resize(last_day, count - len(known))])
+
+
+def same_steps(earlier_ends_s: Floats, ends_s: Floats) -> NDArray[np.intp]:
+    """For each step, the step of an earlier plan in which it ends; beyond that plan, its last."""
+    return np.minimum(np.searchsorted(earlier_ends_s, ends_s), len(earlier_ends_s) - 1)
 
 
 class Horizon:

@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from controllers.mpc.horizon import Horizon
-from controllers.mpc.programme import Programme, Sum
-from twin.control import Observation
+from controllers.mpc.draft import Draft
+from controllers.mpc.programme import Sum
 from twin.plant.spec import Building
-from twin.units import Floats
 
-_IN_MARGIN = 0.1
 _OUTSIDE_BAND = 3.0
 """A kelvin-hour costs this many times the dearest electricity that warms the house by a kelvin."""
+_IN_MARGIN = _OUTSIDE_BAND / 4
+"""The same for the heat of a heat pump with a COP of 4: worth running it, but hardly the backup.
+
+The margin is for what the plan misses, so waiting for a lower price must not pay for it.
+"""
 
 
 class House:
@@ -23,17 +25,10 @@ class House:
         self._into_modes = np.linalg.inv(self._modes)
         self._capacities = capacities
 
-    def add(
-        self,
-        programme: Programme,
-        horizon: Horizon,
-        obs: Observation,
-        load: Sum,
-        price: Floats,
-        dearest: float,
-    ) -> Sum:
+    def add(self, draft: Draft, load: Sum) -> Sum:
         """Add the house, heated by `load`; gives the emitter's temperature."""
-        house, margin_k, hours = self.building, self._margin_k, horizon.hours
+        obs, horizon, programme = draft.obs, draft.horizon, draft.programme
+        house, margin_k, hours = self.building, self._margin_k, draft.hours
         assert obs.room_c is not None and obs.emitter_c is not None
         emitter_c = programme.variable(-np.inf, np.inf, obs.emitter_c)
         least_c, most_c = house.comfort_min_c + margin_k, house.comfort_max_c - 2 * margin_k
@@ -41,7 +36,7 @@ class House:
         kelvin_hour = float(self._capacities.sum()) * hours
         for sign, width_k, weight in (
             (-1.0, margin_k, _IN_MARGIN),
-            (-1.0, np.inf, _OUTSIDE_BAND * dearest),
+            (-1.0, np.inf, _OUTSIDE_BAND * draft.dearest),
             (1.0, np.inf, _OUTSIDE_BAND),
         ):
             beyond_k = programme.variable(0.0, width_k)
@@ -53,16 +48,16 @@ class House:
         # Shading and windows can keep out what would overheat the room.
         shed = programme.variable(0.0, gains_kw + house.loss_kw_k * (outdoor_c - most_c).clip(0))
         # Being paid for electricity is no reason to heat with the windows open.
-        programme.charge(shed, -min(price.min(), 0.0) * hours)
+        programme.charge(shed, -min(draft.price.min(), 0.0) * hours)
         outside_kw = gains_kw + house.loss_kw_k * outdoor_c
 
         # The exact solution over each step with its flows held, one row for each mode.
         decays = np.exp(self._rates[:, None] * hours)
-        gains = (decays - 1) / self._rates[:, None]
+        responses = (decays - 1) / self._rates[:, None]
         per_kw = self._into_modes / self._capacities.T
         for mode, (of_emitter, of_room) in enumerate(self._into_modes):
             state = emitter_c.times(of_emitter) + room_c.times(of_room)
-            by_load, by_outside = per_kw[mode, :, None] * gains[mode]
+            by_load, by_outside = per_kw[mode, :, None] * responses[mode]
             change = state + state.before.times(-decays[mode])
             programme.balance(
                 change + load.times(-by_load) + shed.times(by_outside), by_outside * outside_kw

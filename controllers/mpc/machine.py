@@ -25,20 +25,31 @@ class Rating(NamedTuple):
     """The store's mean temperature at which this speed meets a limit."""
 
 
+_POWER, _FULL = map(Rating._fields.index, ("power_kw", "full_c"))
+
+
 class Machine:
     """Charges one store. Beyond a limit it keeps the values that it has at the limit."""
 
     def __init__(
-        self, info: PlantInfo, speeds: list[float], highest_inlet_c: float, layered: float
+        self, info: PlantInfo, speeds: list[float], highest_inlets_c: list[float], layered: float
     ) -> None:
-        """When charging ends, the store's mean is `layered` of the way from inlet to outlet."""
+        """Charging ends at `highest_inlets_c`, one for each source temperature of the map.
+
+        The store's mean is then `layered` of the way from the inlet to the outlet.
+        """
         self.speeds, self._layered, grid = speeds, layered, info.performance.grid
-        highest_c = max(min(highest_inlet_c, grid.sink_in_c[-1]), grid.sink_in_c[0] + 1)
+        highest_c = max(min(max(highest_inlets_c), grid.sink_in_c[-1]), grid.sink_in_c[0] + 1)
         self._sources_c = np.array(grid.source_in_c)
         self._inlets_c = np.linspace(grid.sink_in_c[0], highest_c, _NODES)
+        # Its axes are the source, the inlet, the speed and the fields of a `Rating`.
         self._table = np.array(
-            [self._at_source(info, source_c) for source_c in grid.source_in_c]
+            [
+                self._at_source(info, source_c, highest_c)
+                for source_c, highest_c in zip(grid.source_in_c, highest_inlets_c, strict=True)
+            ]
         ).transpose(0, 2, 1, 3)
+        self.most_power_kw = float(self._table[..., _POWER].max())
 
     def rate(self, source_c: Floats, inlet_c: Floats) -> Rating:
         """`inlet_c` has a value for each step, or a row of them for each speed."""
@@ -49,22 +60,24 @@ class Machine:
         low += share * (table[below, warmer, speed] - low)
         high += share * (table[above, warmer, speed] - high)
         values = low + weight * (high - low)
-        values[:, source_c < self._sources_c[0], :-1] = 0
+        values[:, source_c < self._sources_c[0], :_FULL] = 0  # Too cold to run.
         return Rating(*values.transpose(2, 0, 1))
 
-    def _at_source(self, info: PlantInfo, source_c: float) -> list[Floats]:
+    def _at_source(self, info: PlantInfo, source_c: float, highest_c: float) -> list[Floats]:
         """For each speed, a row of a `Rating`'s fields for each inlet."""
-        found = [self._at_speed(info, source_c, speed) for speed in self.speeds]
+        found = [self._at_speed(info, source_c, highest_c, speed) for speed in self.speeds]
         possible = {place: rows for place, rows in enumerate(found) if rows is not None}
         if not possible:
             nothing = np.zeros((_NODES, len(Rating._fields)))
-            nothing[:, -1] = self._inlets_c[-1]
+            nothing[:, _FULL] = self._inlets_c[-1]
             return [nothing] * len(found)
         # The plant runs the nearest speed that it can.
         nearest = (np.argmin([abs(other - at) for other in possible]) for at in range(len(found)))
         return [list(possible.values())[place] for place in nearest]
 
-    def _at_speed(self, info: PlantInfo, source_c: float, speed: float) -> Floats | None:
+    def _at_speed(
+        self, info: PlantInfo, source_c: float, highest_c: float, speed: float
+    ) -> Floats | None:
         dhw, extras = info.dhw, info.auxiliaries
         water_c = dhw.tap_c if dhw and not dhw.diverting else None
         points = [info.performance.at(source_c, c, speed, water_c) for c in self._inlets_c]
@@ -78,7 +91,7 @@ class Machine:
         inlet_c, heat_kw, hot_water_kw, power_kw, rise_k = np.array(inside).T
         power_kw += extras.source_pump_kw + extras.sink_pump_kw - extras.standby_kw
         slope = np.gradient(power_kw / heat_kw, inlet_c) if len(inside) > 1 else np.zeros(1)
-        full_c = np.full(len(inside), inlet_c[-1] + self._layered * rise_k[-1])
+        full_c = np.full(len(inside), min(inlet_c[-1], highest_c) + self._layered * rise_k[-1])
         fields = heat_kw, hot_water_kw, power_kw, np.maximum(slope, 0) * heat_kw, rise_k, full_c
         return np.array([np.interp(self._inlets_c, inlet_c, field) for field in fields]).T
 

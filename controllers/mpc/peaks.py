@@ -2,7 +2,8 @@
 
 import math
 from datetime import timedelta
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from twin.control import Observation
 from twin.tariff import CAPACITY_HOURS, TariffStructure
@@ -12,6 +13,11 @@ _STEP_CLEARANCE = 0.05
 """The plan stays this share below a capacity step's limit, and prices a breach over as much."""
 
 
+class Band(NamedTuple):
+    width_kw: float
+    per_kw: float
+
+
 class Peaks:
     """Meters the plant's own power as the tariff does. Other load on the meter is not seen."""
 
@@ -19,23 +25,25 @@ class Peaks:
         self._tariff = tariff
         self._window_s = tariff.peak_window_s if tariff.peak_per_kw else HOUR_S
         self._closes_s = self._month_ends_s = -math.inf
-        self._window_kwh = 0.0
+        self._window_kwh = self._window_h = 0.0
         self._day = 0
         self._daily_kw: dict[int, float] = {}
 
     def meter(self, obs: Observation, hours: float) -> None:
         """Count the `hours` that have just ended."""
         self._window_kwh += obs.power_kw * hours
+        self._window_h += hours
         if obs.time_s < self._closes_s:
             return
-        mean_kw = self._window_kwh * HOUR_S / self._window_s
+        # A controller that is called seldom has metered more than one window.
+        mean_kw = self._window_kwh / max(self._window_h, self._window_s / HOUR_S)
         self._daily_kw[self._day] = max(self._daily_kw.get(self._day, 0.0), mean_kw)
         now = obs.time
         if obs.time_s >= self._month_ends_s:
             first = now.replace(day=1, hour=0, minute=0, second=0, microsecond=0)
             self._month_ends_s = (first + timedelta(days=32)).replace(day=1).timestamp()
             self._daily_kw = {}
-        self._day, self._window_kwh = now.day, 0.0
+        self._day, self._window_kwh, self._window_h = now.day, 0.0, 0.0
         self._closes_s = (
             obs.time_s + self._window_s - (60 * now.minute + now.second) % self._window_s
         )
@@ -45,25 +53,40 @@ class Peaks:
         left_kwh = limit_kw * self._window_s / HOUR_S - self._window_kwh
         return left_kwh * HOUR_S / (self._closes_s - time_s)
 
-    def prices(self, time_s: float, horizon_s: float) -> tuple[float, list[tuple[float, float]]]:
-        """The power that is paid for already, and the width and price per kW of each band above.
+    def prices(
+        self, time_s: float, horizon_s: float, machine_kw: float
+    ) -> tuple[float, list[Band]]:
+        """The power that is paid for already, and the bands above it.
 
-        A higher peak serves the rest of the month, so a plan bears only its own share of it.
+        Up to `machine_kw`, what the heat pump can draw, a higher peak serves every day that is left
+        of the month, so a plan bears only its own share of it. Beyond that it serves the heaters,
+        which seldom pay twice, and the plan bears all.
         """
-        tariff, highest_kw = self._tariff, sorted(self._daily_kw.values(), reverse=True) or [0.0]
+        per_kw = self._tariff.peak_per_kw
+        highest_kw = sorted([0.0] * CAPACITY_HOURS + [*self._daily_kw.values()], reverse=True)
         share = min(horizon_s / (self._month_ends_s - time_s), 1.0)
-        capacity_kw = sum(highest_kw[:CAPACITY_HOURS]) / CAPACITY_HOURS
-        paid_kw = highest_kw[0] if tariff.peak_per_kw else 0.0
-        edge_kw, jump_per_kw = math.inf, 0.0
-        for (limit_kw, charge), (_, next_charge) in pairwise(tariff.capacity_steps):
-            if capacity_kw <= limit_kw:
-                edge_kw = limit_kw * (1 - _STEP_CLEARANCE)
+        rises = []
+        if per_kw:
+            rises.append((highest_kw[0], share * per_kw))
+            rises.append((max(highest_kw[0], machine_kw), (1 - share) * per_kw))
+        if step := self._next_step(highest_kw[:CAPACITY_HOURS]):
+            edge_kw, jump_per_kw = step
+            rises.append((edge_kw, share * jump_per_kw))
+        rises.sort()
+        edges_kw = [from_kw for from_kw, _ in rises] + [math.inf]
+        widths_kw = (upper - lower for lower, upper in pairwise(edges_kw))
+        return edges_kw[0], list(map(Band, widths_kw, accumulate(rise for _, rise in rises)))
+
+    def _next_step(self, highest_kw: list[float]) -> tuple[float, float] | None:
+        """The power that every day left may reach within this capacity step, and a price beyond."""
+        for (limit_kw, charge), (_, next_charge) in pairwise(self._tariff.capacity_steps):
+            if sum(highest_kw) <= CAPACITY_HOURS * limit_kw:
+                # Days that were higher leave less for the others.
+                allowed_kw = CAPACITY_HOURS * limit_kw * (1 - _STEP_CLEARANCE)
+                edge_kw = min(
+                    (allowed_kw - sum(highest_kw[:days])) / (CAPACITY_HOURS - days)
+                    for days in range(CAPACITY_HOURS)
+                )
                 jump_per_kw = max(next_charge - charge, 0.0) / (limit_kw * _STEP_CLEARANCE)
-                break
-        bands = [
-            (max(edge_kw - paid_kw, 0.0), share * tariff.peak_per_kw),
-            (math.inf, share * (tariff.peak_per_kw + jump_per_kw)),
-        ]
-        if not tariff.peak_per_kw:
-            return edge_kw, bands[1:]
-        return min(paid_kw, edge_kw), bands
+                return max(edge_kw, highest_kw[-1]), jump_per_kw
+        return None

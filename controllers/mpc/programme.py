@@ -5,12 +5,15 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from controllers.mpc.horizon import same_steps
 from twin.units import Floats
 
 Values: TypeAlias = float | Floats
 """One number for all steps, or one for each."""
 
 _THIS, _PREVIOUS, _START = range(3)
+"""Which of a variable's values a term takes in each step."""
+_LOWER, _UPPER, _COST = range(3)
 _ROW_WISE, _MINIMISE = 2, 1
 _MOST_ITERATIONS = 20_000
 """Not a time limit, which would make results depend on the computer."""
@@ -40,6 +43,11 @@ class Sum(tuple[Term, ...]):
         return Sum([Term(variable, factor, _PREVIOUS) for variable, factor, _ in self])
 
 
+def weighted(amounts: list[Sum], factors: Floats) -> Sum:
+    """The sum of the amounts, each times its row of `factors`."""
+    return sum((amount.times(f) for amount, f in zip(amounts, factors, strict=True)), Sum())
+
+
 class Programme:
     """Each variable has a column for the start and one for each step; each rule, a row a step."""
 
@@ -51,20 +59,21 @@ class Programme:
 
     def variable(self, lower: Values, upper: Values, start: float = 0.0) -> Sum:
         column = np.zeros((3, self.steps + 1))
-        column[0, 1:], column[1, 1:], column[:2, 0] = lower, upper, start
+        column[_LOWER, 0] = column[_UPPER, 0] = start
+        column[_LOWER, 1:], column[_UPPER, 1:] = lower, upper
         self.columns.append(column)
         return Sum([Term(len(self.columns) - 1, 1.0, _THIS)])
 
     def single(self, upper: float, cost: float) -> Sum:
         """A variable from 0 to `upper` that all steps share."""
         column = np.zeros((3, self.steps + 1))
-        column[1:, 0] = upper, cost
+        column[_UPPER, 0], column[_COST, 0] = upper, cost
         self.columns.append(column)
         return Sum([Term(len(self.columns) - 1, 1.0, _START)])
 
     def charge(self, amount: Sum, price: Values) -> None:
         for variable, factor, _ in amount:
-            self.columns[variable][2, 1:] += factor * price
+            self.columns[variable][_COST, 1:] += factor * price
 
     def require(self, amount: Sum, lower: Values = -np.inf, upper: Values = np.inf) -> None:
         self.rules.append((amount, lower, upper))
@@ -85,6 +94,14 @@ class Solution(NamedTuple):
         return total
 
 
+class _Basis(NamedTuple):
+    """HiGHS's statuses: `columns` by variable and step, `rows` by step and rule."""
+
+    ends_s: Floats
+    columns: NDArray[Any]
+    rows: NDArray[Any]
+
+
 class Solver:
     """Starts each programme from the last one's basis, moved along in time."""
 
@@ -101,7 +118,7 @@ class Solver:
             "simplex_iteration_limit": _MOST_ITERATIONS,
         }.items():
             self._highs.setOptionValue(option, value)
-        self._last: tuple[Floats, NDArray[Any], NDArray[Any]] | None = None
+        self._last: _Basis | None = None
 
     def solve(self, programme: Programme, ends_s: Floats) -> Solution | None:
         """The optimum, or None. `ends_s` tells when each step ends."""
@@ -109,19 +126,18 @@ class Solver:
         variables, rules = len(programme.columns), len(programme.rules)
         if not self._load(programme):
             return None
-        if last and (len(last[1]), last[2].shape[1]) == (variables, rules):
-            last_ends_s, columns, rows = last
-            same = np.minimum(np.searchsorted(last_ends_s, ends_s), len(last_ends_s) - 1)
+        if last and (len(last.columns), last.rows.shape[1]) == (variables, rules):
+            same = same_steps(last.ends_s, ends_s)
             basis = self._highspy.HighsBasis()
-            basis.col_status = columns[:, np.append(0, same + 1)].ravel().tolist()
-            basis.row_status = rows[same].ravel().tolist()
+            basis.col_status = last.columns[:, np.append(0, same + 1)].ravel().tolist()
+            basis.row_status = last.rows[same].ravel().tolist()
             highs.setBasis(basis)
         highs.run()
         if highs.getModelStatus() != self._highspy.HighsModelStatus.kOptimal:
             # A moved basis can be too near singular to work from: try once without it.
             return self.solve(programme, ends_s) if last else None
         basis = highs.getBasis()
-        self._last = (
+        self._last = _Basis(
             ends_s,
             np.fromiter(basis.col_status, object).reshape(variables, -1),
             np.fromiter(basis.row_status, object).reshape(-1, rules),
@@ -129,6 +145,7 @@ class Solver:
         return Solution(np.reshape(highs.getSolution().col_value, (variables, -1)))
 
     def _load(self, programme: Programme) -> bool:
+        """Hand HiGHS the matrix row by row: all rules for the first step, then for the next."""
         steps, rules = programme.steps, programme.rules
         lower, upper, cost = np.concatenate(programme.columns, axis=1)
         terms = [term for amount, _, _ in rules for term in amount]
@@ -136,19 +153,19 @@ class Solver:
         for place, term in enumerate(terms):
             factors[:, place] = term.factor
         for place, (_, least, most) in enumerate(rules):
-            sides[0, :, place], sides[1, :, place] = least, most
+            sides[_LOWER, :, place], sides[_UPPER, :, place] = least, most
         if not np.isfinite(factors.sum() + cost.sum()) or np.isnan(sides).any():
             return False
         step = np.arange(steps)
-        offsets = np.stack([step + 1, step, 0 * step], axis=1)
+        offsets = np.stack([step + 1, step, 0 * step], axis=1)  # _THIS, _PREVIOUS, _START
         indices = offsets[:, [term.step for term in terms]]
         indices += [term.variable * (steps + 1) for term in terms]
         firsts = np.cumsum([0] + [len(amount) for amount, _, _ in rules[:-1]])
         starts = (step[:, None] * len(terms) + firsts).ravel()
         status = self._highs.passModel(
             *(len(cost), len(starts), factors.size, _ROW_WISE, _MINIMISE, 0.0),
-            *(cost, lower, upper, sides[0].ravel(), sides[1].ravel()),
+            *(cost, lower, upper, sides[_LOWER].ravel(), sides[_UPPER].ravel()),
             *(starts.astype(np.int32), indices.astype(np.int32).ravel(), factors.ravel()),
-            np.zeros(len(cost), np.int32),
+            np.zeros(len(cost), np.int32),  # No variable is an integer.
         )
         return bool(status != self._highspy.HighsStatus.kError)
