@@ -8,11 +8,14 @@ import time
 from hil.rig.trouble import Trip
 from twin.control import Command, Controller, Observation, PlantInfo
 from twin.engine import ControllerFailure
-from twin.plant.plant import BadCommand, Plant
+from twin.plant.plant import Plant
 
 
 class Worker:
-    """`command` is the newest valid answer, and holds while the next is being worked out."""
+    """`command` is the newest valid answer, and holds while the next is being worked out.
+
+    `judge` is a plant to try each answer on, so that a rig refuses what the twin refuses.
+    """
 
     def __init__(self, controller: Controller, info: PlantInfo, judge: Plant, most_s: float):
         self._controller, self._info, self._judge, self._most_s = controller, info, judge, most_s
@@ -70,7 +73,7 @@ class Worker:
         if error is None:
             try:
                 self._judge.apply(answer)  # type: ignore[arg-type]
-            except (BadCommand, ValueError) as bad:
+            except Exception as bad:  # Whatever is wrong with an answer is the controller's fault.
                 error = bad
         if error is not None:
             failure = ControllerFailure.at(observation, error)  # type: ignore[arg-type]

@@ -272,6 +272,7 @@ def test_a_computer_that_has_slept_trips_and_does_not_carry_on(
         (lambda: sys.exit(0), "controller_failed", "SystemExit"),
         (lambda: Command(math.nan), "controller_failed", "speed is nan"),
         (lambda: Command(0.5, mixing_valve=math.inf), "controller_failed", "mixing_valve is inf"),
+        (lambda: Command(10**400), "controller_failed", "too large"),
         (lambda: 0.5, "controller_failed", "must return a heattwin.Command"),
         (lambda: time.sleep(30), "controller_hung", "has not answered for 1 s"),
     ],
