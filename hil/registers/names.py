@@ -6,6 +6,8 @@ _NEVER_MEASURED = ("time_s", "price", "prices", "forecast", "timezone")
 
 OBSERVED = tuple(name for name in Observation._fields if name not in _NEVER_MEASURED)
 """Measurements that replace the twin's in what the controller sees."""
+REFRIGERANT = ("superheat_k", "discharge_c", "low_bar", "high_bar", "expansion_valve")
+"""Those that exist only while the compressor runs, and not for a machine from a table."""
 MACHINE = ("compressor_kw", "heat_pump_dhw_kw", "sink_in_c", "sink_out_c")
 """Measurements of the heat pump that a controller does not see."""
 READABLE = (*OBSERVED, *MACHINE, "electricity_kwh", "heat_pump_kwh", "elapsed_s")

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hil.registers.load import RegisterMap
-from hil.registers.names import BOUNDARIES, OBSERVED, WATER_SIDE
+from hil.registers.names import BOUNDARIES, OBSERVED, REFRIGERANT, WATER_SIDE
 from hil.rig import own_control
 from hil.rig.corrections import STORED, copy_state, take_stores, take_surroundings
 from hil.rig.limiter import Setting
@@ -27,8 +27,7 @@ from twin.plant.plant import Plant
 from twin.plant.spec import Protections
 from twin.units import HOUR_S
 
-_RUNNING_ONLY = ("superheat_k", "discharge_c", "low_bar", "high_bar", "expansion_valve")
-_AT_REST = dict.fromkeys(_RUNNING_ONLY)
+_AT_REST = dict.fromkeys(REFRIGERANT)
 _FREE = (*STORED, "supply_c", "return_c", "load_kw", "supply_needed_c")
 """What the free copy predicts."""
 _FOLLOWING = 0.02

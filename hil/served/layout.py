@@ -5,6 +5,7 @@ from typing import Any
 import tomli_w
 
 from hil.registers.load import RegisterMap, parse_map
+from hil.registers.names import REFRIGERANT
 from hil.registers.schema import FORMAT
 from twin.maps import lookup
 from twin.plant.plant import Plant
@@ -85,12 +86,7 @@ _HEADER = f"""\
 
 def twin_map(plant: Plant, whole: bool = False) -> RegisterMap:
     """The map of this plant. `whole` keeps the signals of the parts that it lacks."""
-    lacking: set[str] = set()
-    if not whole:
-        lacking |= set() if plant.spec.dhw else _NEED_HOT_WATER
-        lacking |= set() if plant.spec.building else _NEED_BUILDING
-        if not (plant.performance.table[..., lookup.OPENING] > 0).any():
-            lacking.add("expansion_valve")
+    lacking = set() if whole else _lacking(plant)
     tables: dict[str, Any] = {
         "format": FORMAT,
         "safety": {"period_s": 0.1, "stop_s": 5, "own_protections": True},
@@ -109,3 +105,16 @@ def twin_map(plant: Plant, whole: bool = False) -> RegisterMap:
     # A list of one number is easier to read on one line.
     text = tomli_w.dumps(tables).replace("[\n    ", "[").replace(",\n]", "]")
     return parse_map(SettingsFile("the twin's map", _HEADER + text))
+
+
+def _lacking(plant: Plant) -> set[str]:
+    table, lacking = plant.performance.table, set()
+    if not plant.spec.dhw:
+        lacking |= _NEED_HOT_WATER
+    if not plant.spec.building:
+        lacking |= _NEED_BUILDING
+    if not table[..., lookup.HIGH].any():
+        lacking |= set(REFRIGERANT)
+    if not table[..., lookup.OPENING].any():
+        lacking.add("expansion_valve")
+    return lacking

@@ -66,6 +66,16 @@ def test_the_demo_drives_a_process_plant(cli):
     assert summary["electricity_kwh"] == pytest.approx(expected["electricity_kwh"], rel=1e-3)
 
 
+@pytest.mark.parametrize("kind", ["table", "rating-points", "polynomial"])
+def test_the_demo_drives_a_machine_from_a_datasheet(cli, kind):
+    scenario = ROOT / "examples" / "own-heat-pump" / f"{kind}.toml"
+    span = scenario, "--days", 1 / 48, "--set", "buffer.initial_c=25", "--json"
+    summary, expected = cli("rig", *span, "--demo", "--lockstep").json, cli("run", *span).json
+    assert summary["starts"] == expected["starts"] > 0
+    assert summary["electricity_kwh"] == pytest.approx(expected["electricity_kwh"], rel=1e-3)
+    assert ("high_bar" in summary["measured"]) == (kind != "table")
+
+
 def test_what_a_controller_prints_stays_out_of_the_json(cli):
     Path("talks.py").write_text(
         "from heattwin import Command\n"
