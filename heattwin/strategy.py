@@ -46,8 +46,7 @@ def make_controller(scenario: Scenario, source: bytes | None = None) -> Controll
             f"is {name!r}; it must be one of {', '.join(known)} or FILE.py:Class"
             + did_you_mean(name, known),
         )
-    controller: Controller = strategy(**checked.get(name, {}))
-    return controller
+    return controllers.make(strategy, checked.get(name, {}), checked.get("frequency", {}))
 
 
 def plug_in_source(scenario: Scenario) -> bytes | None:

@@ -10,6 +10,7 @@ from twin.units import HOUR_S
 
 _MORE_THAN_A_TRACE = 0.001
 _NOTABLE_BACKUP = 0.1
+_SEEN_SHORTAGE_K = 1.0
 
 
 def cautions(setup: Setup, plant: Plant, summary: Mapping[str, Any]) -> Iterator[str]:
@@ -110,4 +111,9 @@ def _obstacles(setup: Setup, summary: Mapping[str, Any]) -> str:
     circuit = setup.spec.circuit
     if circuit.design_supply_c - circuit.spread_k > setup.spec.buffer.max_c:
         found += "; the circuit's design return is above buffer.max_c, where charging stops"
+    if setup.spec.building is None and circuit.tolerance_k < _SEEN_SHORTAGE_K:
+        found += (
+            f"; with circuit.tolerance_k at {circuit.tolerance_k:g}, the backup steps in before a "
+            "strategy sees the buffer fall short, so give it a higher target (offset_k)"
+        )
     return found
