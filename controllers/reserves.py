@@ -70,7 +70,7 @@ class ChargeLimit:
         ]
         """The bottom's highest temperature for each source temperature of the map."""
 
-    def room_k(self, obs: Observation) -> float:
+    def headroom_k(self, obs: Observation) -> float:
         """How much warmer the buffer's bottom may get."""
         return along(obs.source_c, self._sources_c, self.bottoms_c) - obs.buffer_bottom_c
 

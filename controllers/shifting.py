@@ -10,7 +10,8 @@ from twin.units import DAY_S, HOUR_S
 _COAST_K = 0.3
 """A rest ends this far below the room's setpoint, as the plant's backup steps in soon after."""
 _ROOM_MARGIN_K = 0.2
-_EMPTY_BELOW_K = 1.0
+_LUKEWARM_K = 1.0
+"""A house that may not cool ends a rest with the buffer's top this far below what it needs."""
 _HYSTERESIS_K = 2.0
 _CATCH_UP_S = 3 * HOUR_S
 
@@ -81,7 +82,7 @@ class Shifter:
             return self._loop.speed_for(obs, target_c)
         short = self._is_short(obs, mode)
         self._rest_is_over = mode.rest and (self._rest_is_over or short)
-        if (mode.rest and not self._rest_is_over) or self._limit.room_k(obs) <= 0:
+        if (mode.rest and not self._rest_is_over) or self._limit.headroom_k(obs) <= 0:
             return 0.0
         speed, rules = self._loop.speed_for(obs, target_c), self._info.protections
         usual = max(self._mean_speed, rules.min_speed)
@@ -99,13 +100,13 @@ class Shifter:
         filled_k = self._empty_below_k - self._info.circuit.spread_k
         wanted_c = obs.supply_needed_c + max(mode.buffer_k - self._empty_below_k, filled_k)
         spare_k = 0.0 if obs.speed > 0 else _HYSTERESIS_K
-        return obs.buffer_c < wanted_c - spare_k and self._limit.room_k(obs) > spare_k
+        return obs.buffer_c < wanted_c - spare_k and self._limit.headroom_k(obs) > spare_k
 
     def _is_short(self, obs: Observation, mode: Mode) -> bool:
         if house := self._info.building:
             margin_k = max(house.setpoint_c - _COAST_K - house.comfort_min_c, _ROOM_MARGIN_K)
             cold = load_is_short(self._info, obs, margin_k + min(mode.room_k, 0.0))
-            empty = obs.buffer_top_c < obs.supply_needed_c - _EMPTY_BELOW_K
+            empty = obs.buffer_top_c < obs.supply_needed_c - _LUKEWARM_K
             return cold or (empty and not self._room_may_cool)
         # A stop is for the least rest time, which the buffer must bridge.
         bridged_k = obs.load_kw * self._rest_k_kw if obs.speed > 0 else 0.0

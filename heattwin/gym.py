@@ -62,10 +62,8 @@ class Agent:
             )
         fields = dict(zip(self.actions, values.clip(0, 1).tolist(), strict=True))
         if "speed" in fields:
-            speed, lowest = (
-                fields["speed"] * self._protections.max_speed,
-                self._protections.min_speed,
-            )
+            lowest = self._protections.min_speed
+            speed = fields["speed"] * self._protections.max_speed
             # The nearest that the compressor can do: an agent that explores never says exactly 0.
             fields["speed"] = max(speed, lowest) if speed >= lowest / 2 else 0.0
         return Command(**fields)
@@ -105,6 +103,12 @@ def _names(obs: Observation) -> tuple[str, ...]:
     return tuple(names)
 
 
+def _penalty(name: str, value: float) -> float:
+    if not 0 <= value < math.inf:
+        raise InputError(f"{name} is {value!r}; it must be 0 or more, as the reward subtracts it")
+    return value
+
+
 class HeatPumpEnv(gymnasium.Env[Vector, Vector]):
     """One run of a scenario as an episode.
 
@@ -129,7 +133,8 @@ class HeatPumpEnv(gymnasium.Env[Vector, Vector]):
         if not actions or len(set(actions) & set(_ACTIONS)) != len(actions):
             raise InputError(f"actions is {actions!r}; list one or more of {', '.join(_ACTIONS)}")
         self._scenario, self._settings = scenario, overrides(**inputs)
-        self._penalties = discomfort_per_kh, unmet_per_kwh
+        self._discomfort_per_kh = _penalty("discomfort_per_kh", discomfort_per_kh)
+        self._unmet_per_kwh = _penalty("unmet_per_kwh", unmet_per_kwh)
         self._agent = Agent(tuple(actions), INTERVAL_S)
         self._usual_setup, _ = prepare(scenario, self._settings, self._agent)
         self.observation_names = _names(self._begin(None))
@@ -158,7 +163,7 @@ class HeatPumpEnv(gymnasium.Env[Vector, Vector]):
         cost, discomfort_kh, unmet_kwh = (totals - self._settled).tolist()
         self._settled = totals
         self._engine_s += time.perf_counter() - began
-        reward = -(cost + discomfort_kh * self._penalties[0] + unmet_kwh * self._penalties[1])
+        reward = -(cost + discomfort_kh * self._discomfort_per_kh + unmet_kwh * self._unmet_per_kwh)
         parts = {"cost": cost, "discomfort_kh": discomfort_kh, "unmet_kwh": unmet_kwh}
         finished = bool(self._simulation.finished)
         return _vector(obs), reward, False, finished, {"time_s": obs.time_s, **parts}

@@ -12,7 +12,9 @@ from twin.units import HOUR_S
 _CATCH_UP_H = 1 / 6
 """Arrears are made up by the end of the step, but never faster than this."""
 _NEGLIGIBLE = 0.02
+"""A share of a flow that is not worth a start or a valve's move."""
 _SUPPLY_STEPS_PER_K = 4
+"""The supply's setpoint moves in steps, so that it does not change at every sample."""
 _TAP_MARGIN_K = 2.0
 """Hot water goes before the peak charge once the tank's top is this near the tap's temperature."""
 
@@ -28,6 +30,7 @@ class Follower:
         self._info, self._speeds, self._peaks = info, speeds, peaks
         self._reserve = info.dhw and HotWaterReserve(info.dhw)
         self._limit = ChargeLimit(info)
+        self._backup_makes_peaks = info.backup.electric and peaks is not None
         self._diverting = self._short = False
         self.follow([])
 
@@ -65,7 +68,7 @@ class Follower:
     def _heat_kw(self, obs: Observation, step: Step, left_h: float) -> float:
         """Below the lowest speed, a step runs first if it finds the machine on, and else last."""
         info, least_kw = self._info, step.heats_kw[0]
-        if self._limit.room_k(obs) <= 0:
+        if self._limit.headroom_k(obs) <= 0:
             self._filled = True
             return 0.0
         wanted_kw = step.heat_kw + self._heat_owed_kwh / left_h
@@ -88,7 +91,8 @@ class Follower:
     def _profile_floor_kw(self, obs: Observation, step: Step) -> float:
         """The heat that a demand profile needs now, whatever the plan says."""
         info, was_short, self._short = self._info, self._short, False
-        if obs.load_kw <= 0 or (step.backup_is_cheaper and self._backup_copes(obs)):
+        left_to_backup = step.backup_is_cheaper and not self._backup_makes_peaks
+        if obs.load_kw <= 0 or (left_to_backup and self._backup_copes(obs)):
             return 0.0
         recovered = obs.buffer_top_c >= obs.supply_needed_c - recovered_below_k(info)
         self._short = load_is_short(info, obs) or (was_short and not recovered)
@@ -108,10 +112,13 @@ class Follower:
         info = self._info
         if step.backup_kw <= _NEGLIGIBLE * info.backup.heat_kw:
             return None
-        if not info.building and not step.backup_is_cheaper:
+        planned = step.backup_kw / info.backup.heat_kw
+        if info.building:
+            return planned
+        if not step.backup_is_cheaper:
             return None
-        if info.building or (info.backup.electric and self._peaks):
-            return step.backup_kw / info.backup.heat_kw
+        if self._backup_makes_peaks:
+            return None if self._short else planned
         return 1.0  # Its own control would wait until no reserve is left.
 
     def _backup_copes(self, obs: Observation) -> bool:
@@ -125,16 +132,17 @@ class Follower:
         self, obs: Observation, step: Step, speed: float, peaks: Peaks
     ) -> tuple[float, float]:
         """The speed that the planned peak allows, and the power that it leaves over."""
-        room_kw = peaks.room_kw(obs.time_s, step.peak_kw)
+        headroom_kw = peaks.headroom_kw(obs.time_s, step.peak_kw)
         if speed == 0:
-            return speed, room_kw
+            return speed, headroom_kw
         if not load_is_short(self._info, obs):
-            if room_kw < 0 and self._info.building:
-                return 0.0, room_kw
-            speed = min(speed, along(room_kw, step.powers_kw, self._speeds))
-        return speed, room_kw - along(speed, self._speeds, step.powers_kw)
+            if headroom_kw < 0 and self._info.building:
+                return 0.0, headroom_kw
+            speed = min(speed, along(headroom_kw, step.powers_kw, self._speeds))
+        return speed, headroom_kw - along(speed, self._speeds, step.powers_kw)
 
     def _supply_c(self, obs: Observation, step: Step, left_h: float) -> float:
+        """What passes the planned heat to the emitter; 0 °C shuts the mixing valve."""
         house = self._info.building
         assert house and obs.emitter_c is not None
         supply_c, load_kw = 0.0, step.load_kw + self._load_owed_kwh / left_h

@@ -48,7 +48,7 @@ class Peaks:
             obs.time_s + self._window_s - (60 * now.minute + now.second) % self._window_s
         )
 
-    def room_kw(self, time_s: float, limit_kw: float) -> float:
+    def headroom_kw(self, time_s: float, limit_kw: float) -> float:
         """The power that keeps this window's mean at `limit_kw`, if held to its end."""
         left_kwh = limit_kw * self._window_s / HOUR_S - self._window_kwh
         return left_kwh * HOUR_S / (self._closes_s - time_s)

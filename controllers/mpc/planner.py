@@ -38,11 +38,13 @@ class Step(NamedTuple):
     diverted_kw: float
     dhw_heater_kw: float
     buffer_least_c: float
+    """The mean at which a demand profile's buffer is empty."""
     backup_is_cheaper: bool
     heats_kw: list[float]
     """What each of the plan's speeds gives."""
     powers_kw: list[float]
     peak_kw: float
+    """The mean power that the plan has paid for."""
 
 
 class _Expected(NamedTuple):
@@ -188,6 +190,7 @@ class Planner:
         draft.power += weighted(stages, dearer_kw)
         draft.into_buffer += heat
 
+        # A stage can run for as long as any above it can.
         full_c = np.maximum.accumulate(rating.full_c[::-1])[::-1]
         np.minimum(least_c, full_c[0], out=least_c)
         spare_k = max(now_c - full_c[0].min(), 0.0)
@@ -196,7 +199,7 @@ class Planner:
         free_c = np.clip(return_c + self._layered * rating.rise_k[0], least_c, most_c)
         warming_k = programme.variable(0.0, most_c - free_c)
         buffer_c = programme.variable(least_c, free_c, now_c) + warming_k
-        if len(stages) > 1:
+        if len(stages) > 1:  # A higher speed meets its limit in a cooler buffer.
             sooner_k = -np.diff(full_c, axis=0)
             programme.require(buffer_c + weighted(stages[1:], sooner_k), upper=most_c)
 

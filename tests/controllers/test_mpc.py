@@ -7,6 +7,12 @@ from controllers.mpc.programme import Programme, Solver
 from twin.outlook import Prices
 
 NIGHT = {"start": "01:00", "end": "04:00"}
+SHIFTS = {
+    "demand.power_kw": 5,
+    "demand.base_kw": 1,
+    "demand.shift_start": "06:00",
+    "demand.shift_end": "20:00",
+}
 
 
 def run(strategy, settings, days=4):
@@ -54,10 +60,32 @@ def test_mpc_warms_a_cold_house_as_fast_as_the_plant_can():
 
 @pytest.mark.parametrize("preset", ["flat", "peak-60"])
 def test_mpc_serves_a_demand_profile_no_dearer_than_frequency(preset):
-    shifts = {"demand.power_kw": 5, "demand.shift_start": "06:00", "demand.shift_end": "20:00"}
-    mpc, frequency = summaries({"tariff.preset": preset, "dhw": None, **shifts})
-    assert mpc["cost"] < 1.01 * frequency["cost"]
+    settings = {"tariff.preset": preset, "dhw": None, "simulation.record_s": 60, **SHIFTS}
+    result, frequency = (run(name, settings) for name in ("mpc", "frequency"))
+    mpc = result.summary
+    assert mpc["cost"] < frequency.summary["cost"]
     assert mpc["unmet_kwh"] == 0
+    assert mpc["limit_stops"] == {}
+    # Each of the day's two peaks is worth a stop, and the night's 10 kWh fill the buffer twice.
+    assert mpc["starts"] <= 4 * 5
+    speed = result.timeseries.speed
+    jumps = speed.diff().abs()[(speed > 0) & (speed.shift() > 0)] > 0.1
+    assert jumps.sum() < 4 * 24  # Each hour has one plan.
+
+
+def test_mpc_uses_most_of_a_buffer_that_keeps_its_layers():
+    """The hybrid's COP is best at low speed, so a night's charge pays even on a flat price."""
+    rows = heattwin.run("process-hybrid", "mpc", days=3).timeseries[96:]
+    buffer_kwh = 100_000 * 4.18 * (78 - 60) / 3600
+    stored_kwh = (rows.heat_pump_kw - rows.space_heat_kw).cumsum() / 4
+    assert stored_kwh.max() - stored_kwh.min() > 0.6 * buffer_kwh
+    assert rows.backup_kw.max() == 0
+
+
+def test_the_comfort_margin_is_not_spent_on_waiting_for_a_lower_price():
+    dear = {"per_kwh": 0.1, "start": "06:00", "end": "24:00"}
+    settings = {"tariff.flat_per_kwh": 0, "tariff.bands": [dear], "forecast.kind": "perfect"}
+    assert run("mpc", settings, 2).timeseries.room_c.min() > 22.2  # The plan's is 22.3 °C.
 
 
 def test_mpc_leaves_the_heat_to_a_boiler_while_gas_is_cheaper():
@@ -77,6 +105,17 @@ def test_a_peak_charge_flattens_the_power():
         for per_kw in (0, 20)
     )
     assert charged.reshape(-1, 4).mean(axis=1).max() < 0.5 * free.reshape(-1, 4).mean(axis=1).max()
+
+
+@pytest.mark.parametrize("load", [{}, SHIFTS])
+def test_one_night_of_negative_prices_is_not_worth_a_months_peak_of_the_heaters(load):
+    """A kW more earns 3 h at 0.2 on one day of the week, and costs 5 for the month."""
+    bands = [{"per_kwh": -0.3, "weekdays": ["thu"], **NIGHT}]
+    tariff = {"tariff.flat_per_kwh": 0.1, "tariff.bands": bands, "tariff.peak_per_kw": 5}
+    result = run("mpc", {**tariff, **load}, 2)
+    hourly_kw = result.timeseries.power_kw.to_numpy().reshape(-1, 4).mean(axis=1)
+    assert hourly_kw.max() < 3  # The heat pump takes up to 2.6 kW, and the heaters 9 more.
+    assert result.summary["unmet_kwh"] < 1e-3
 
 
 def test_mpc_stays_below_a_capacity_step():

@@ -37,8 +37,10 @@ def test_the_setback_cools_the_house_on_working_days_only_and_counts_as_discomfo
     assert summary["discomfort_kh"] > 0
 
 
-def test_price_is_frequency_control_on_a_flat_price():
-    ruled, plain = (run(name, {"tariff.preset": "flat"})[0] for name in ("price", "frequency"))
+@pytest.mark.parametrize("plant", [{}, THESIS_DAY | {"controller.frequency.offset_k": 2}])
+def test_price_is_the_scenarios_frequency_control_on_a_flat_price(plant):
+    settings = {"tariff.preset": "flat", **plant}
+    ruled, plain = (run(name, settings)[0] for name in ("price", "frequency"))
     assert ruled["cost"] == plain["cost"]
     assert ruled["controller_summary"]["normal_h"] == pytest.approx(96)
 
@@ -54,6 +56,22 @@ def test_price_takes_all_four_states_and_blocks_for_two_hours_at_most():
     assert summary["controller_summary"] == pytest.approx({s: 4 * h for s, h in hours.items()})
     assert rows.speed[rows.hour.between(16.25, 17.75)].max() == 0
     assert summary["discomfort_kh"] == summary["unmet_kwh"] == 0
+
+
+@pytest.mark.parametrize("strategy", ["price", "schedule"])
+def test_a_rule_neither_trips_the_machine_nor_switches_its_speed_to_and_fro(strategy):
+    settings = {"demand.power_kw": 5, "demand.base_kw": 1, "simulation.record_s": 60}
+    shift = {"demand.shift_start": "06:00", "demand.shift_end": "20:00"}
+    summary, rows = run(strategy, settings | shift, days=2)
+    change = rows.speed.diff()
+    assert (change * change.shift() < -0.01).sum() < 5
+    assert summary["limit_stops"] == {}
+
+
+def test_a_rule_fills_a_layered_buffer_before_a_peak():
+    """Its temperature cannot be raised: the hybrid gives 80 °C at any speed."""
+    rows = heattwin.run("process-hybrid", "schedule", days=2).timeseries.set_index("time")
+    assert rows.buffer_middle_c["2025-01-02T04:45Z"] > 78  # The shift is about to begin.
 
 
 def test_the_example_is_short_and_moves_heat_out_of_the_peaks():
