@@ -31,6 +31,8 @@ _MONEY: tuple[tuple[str, str, float, str | None], ...] = (
     (r"(?-i:GBp)|gbx", "p", 0.01, "GBP"),
     (r"£", "GBP", 1, "GBP"),
     (r"zł", "PLN", 1, "PLN"),
+    (r"ft", "HUF", 1, "HUF"),
+    (r"lei", "RON", 1, "RON"),
     (r"kč", "CZK", 1, "CZK"),
     (r"p|pence", "p", 0.01, "GBP"),
     (r"rp\.?|rappen", "Rp", 0.01, "CHF"),

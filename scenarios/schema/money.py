@@ -38,9 +38,9 @@ class Money(Section):
     """The currency of the amounts in `[backup]` and `[economics]`."""
 
     currency: Currency | None = Field(None, description="Default: that of the electricity bill.")
-    exchange_rates: dict[Currency, Annotated[float, Field(gt=0)]] = Field(
-        {}, description="What one unit is worth in other currencies, such as { EUR = 0.1 }."
-    )
+    exchange_rates: dict[
+        Annotated[str, AfterValidator(str.upper)], Annotated[float, Field(gt=0)]
+    ] = Field({}, description="What one unit is worth in other currencies, such as { EUR = 0.1 }.")
 
     def rate_into(self, currency: str) -> float:
         if self.currency in (None, currency):

@@ -10,7 +10,7 @@ PARTS = {
     "month": r"^(month|mo|monat|måned|månad|kuukausi)$",
     "day": r"^(day|dy|dd|tag|dag|päivä)$",
     "hour": r"^(hours?|hr|hh|he|stunde|timme|heure|uur|tunti|hora|ora|godzina|hodina)\b"
-    r"(?! of (the )?year)",
+    r"(?! of (the )?year)|^(delivery[ _]?hour|hour_?(ending|beginning|of_?day)|lieferstunde)$",
     "minute": r"^(minutes?|min|minutt|minut)\b",
 }
 TIME = r"time|date|zeit|datum|\btid|stamp|epoch|unix|^(t|ts|dt|index|step|start|end|sec\w*)\b"

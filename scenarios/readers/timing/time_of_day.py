@@ -52,7 +52,7 @@ def with_time_of_day(
         ):
             stamps.until_s = end_times_s(table, until[0], request)
         return Timing((start, *used), stamps, ends=is_end(table, start), yearless=yearless)
-    hours = table.find(f"{PARTS['hour']}|^time$", "number")[:1]
+    hours = table.find(f"{PARTS['hour']}|^(time|uhrzeit)$", "number")[:1]
     hourly = any(_changes_by_row(table, index) for index in hours)
     for index in () if yearless or hourly else table.find(PERIOD, "number")[:1]:
         if counted := _counted(table, index, dates.day, request):
