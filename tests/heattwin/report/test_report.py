@@ -10,7 +10,7 @@ from heattwin import Command
 from heattwin.report.months import months
 from heattwin.report.operation import hourly_power_kw
 from heattwin.report.page import write_report
-from heattwin.report.style import Strategy
+from heattwin.report.style import ShownRun
 from heattwin.report.week import week_figure
 
 FLAGS = [
@@ -185,6 +185,6 @@ def test_a_long_series_is_cut_and_a_fine_one_averaged(year, years, record_s, ste
         elapsed_s=rows * record_s,
         columns=dict.fromkeys(recording.columns, np.arange(rows, dtype=float)),
     )
-    clock = week_figure([Strategy("a", "red", year.summary, longer)])["clock"]
+    clock = week_figure([ShownRun("a", "red", year.summary, longer)])["clock"]
     assert (clock["step_s"], clock["whole"]) == (step_s, whole)
     assert clock["begin_s"] <= clock["opening_s"] <= clock["end_s"] - 7 * 86400
