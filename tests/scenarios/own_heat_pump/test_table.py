@@ -44,6 +44,9 @@ LAYOUTS = {
     "sources above": "Outdoor °C,-7,,7,\nFlow °C,Heat,COP,Heat,COP\n35,6,3,8,5\n55,5,2,7.5,3\n",
     "marked sources above": ",A-7,,A7,\nFlow,Heat,COP,Heat,COP\nW35,6,3,8,5\nW55,5,2,7.5,3\n",
     "name above its column": "Outdoor,35,,55,\n,Heat,COP,Heat,COP\n-7,6,3,5,2\n7,8,5,7.5,3\n",
+    "facts above": "Flow range,25 °C,65 °C\n\nAir,Heat W35,COP W35,Heat W55,COP W55\n"
+    "-7,6,3,5,2\n7,8,5,7.5,3\n",
+    "blank lines": "Flow,35,,55,\n\nAir,Heat,COP,Heat,COP\n\n-7,6,3,5,2\n\n7,8,5,7.5,3\n",
     "one maximum": LONG.replace("heat_kw", "Max. heat kW"),
     "points down": "Condition,Heat kW,Power kW\nA-7/W35,6,2\nA7W35,8,1.6\nA-7 / W55,5,2.5\n"
     "A7(6)/W47-55,7.5,2.5\nA35/W7,-,2.2\n",
@@ -263,6 +266,8 @@ def test_a_missing_row_between_others_is_no_gap(table, at):
         ("Heat A7/W35,5,8\nCOP A7/W35,5,4.9\n", "line 1: .*given twice.*keep one model"),
         ("Point,Heat,COP\nA7/W35,8,5\nB0/W35,7,4\n", "line 3: .*brine, but .* it is air"),
         ("Water inlet,30,,50,\nAir,Heat,COP,Heat,COP\n7,8,5,7,3\n", "nothing gives the flow"),
+        ("Max. flow temperature,65 °C\nAir,Heat,COP\n7,8,5\n2,7,4\n", "nothing gives the flow"),
+        ("Heat\nAir,low,high\n-7,6,5\n7,8,7\n", "line 3: a row of temperatures"),
         ("Point,Max heat,Nominal power\nA7/W35,8,1.2\n", "line 2: .*not of one speed"),
         (
             "Point,Heat,COP\n"

@@ -50,8 +50,11 @@ def _block(sheet: Sheet, title: str, quantity: str, rows: list[int]) -> Iterator
         for column, cell in enumerate(sheet.text[top])
         if cell and column > left
     }
-    if not across:
-        raise sheet.error(top, f"a row of temperatures must follow the title {quoted(title)}")
+    # Modelica's tables have a 0 in the corner; any other number there begins a row of figures.
+    if not across or temperature_at(sheet, top, left):
+        raise sheet.error(
+            top, f"a row of temperatures, such as ,35,45,55, must follow the title {quoted(title)}"
+        )
     sink_is_down = sum(down.values()) / len(down) > sum(across.values()) / len(across)
     if re.search(r"\bW ?\d\d\b", title) and not point_in(title):
         raise sheet.error(

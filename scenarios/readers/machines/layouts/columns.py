@@ -102,7 +102,7 @@ class Columns:
 
     def _sink_c(self, row: int, column: int) -> float:
         sheet, label = self._sheet, self._labels[column]
-        if "sink" in self._axes or "sink" in self._across:
+        if "sink" in self._axes or ("sink" in self._across and not marked_sink_c(label)):
             return axis_c(sheet, *self._place("sink", row, column))
         if sink_c := sink_c_in(label) or marked_sink_c(sheet.request.path.stem):
             return sink_c
@@ -143,9 +143,14 @@ class Columns:
         sheet, left = self._sheet, self._left
         groups: list[list[str]] = []
         across = {}
-        for row in reversed(range(max(self._header - _MOST_GROUP_ROWS, 0), self._header)):
+        above = [row for row in range(self._header) if any(sheet.text[row])]
+        for row in reversed(above[-_MOST_GROUP_ROWS:]):
             cells = sheet.text[row]
             filled = [column for column in range(left + 1, len(cells)) if cells[column]]
+            # A fact about the machine, such as "Max. flow temperature, 65 °C".
+            is_apart = not any(sheet.text[row + 1]) and len(filled) < 2
+            if is_apart or (level_in(cells[left]) and not has_levels(cells)):
+                break
             is_axis = filled and all(temperature_at(sheet, row, c) is not None for c in filled)
             # Above an empty header, a name is that of its own column.
             meaning = meaning_of(cells[left]) if sheet.text[self._header][left] else None
