@@ -1,6 +1,6 @@
 """The plate-exchanger machines: their solvers, their maps and their years.
 
-Run as `python benchmarks/butane.py [BUILT-IN ...]`. It takes about ten minutes, as each map is
+Run as `python benchmarks/butane.py [BUILT-IN ...]`. It takes about a quarter of an hour, as each map is
 built in an empty cache. Times are also given in bare SimPy years.
 """
 
@@ -115,8 +115,9 @@ def main() -> None:
         check_built_in(name, unit_s)
         for layout in ("plain", "ejector") if name == "oil-heater-butane" else ():
             print(f"{name}, {layout}")
-            scenario, _ = load_scenario(name, {"heat_pump.layout": layout})
-            check_solver(scenario.heat_pump.machine(), None, unit_s)
+            heat_pump = load_scenario(name, {"heat_pump.layout": layout})[0].heat_pump
+            table = performance_map(heat_pump) if layout == "ejector" else None
+            check_solver(heat_pump.machine(), table, unit_s)
 
 
 if __name__ == "__main__":
