@@ -1,6 +1,6 @@
 """The plate-exchanger machines: their solvers, their maps and their years.
 
-Run as `python benchmarks/butane.py [BUILT-IN ...]`. It takes about a quarter of an hour, as each map is
+Run as `python benchmarks/butane.py [BUILT-IN ...]`. It takes about 15 minutes, as each map is
 built in an empty cache. Times are also given in bare SimPy years.
 """
 
@@ -91,20 +91,25 @@ def check_solver(machine: Machine, table: PerformanceMap | None, unit_s: float) 
 
 
 def check_built_in(name: str, unit_s: float) -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["HEATTWIN_CACHE"] = cache
-        (wall_s, cpu_s), again = (timed_command("run", name, "--json") for _ in range(2))
-        print(f"  first run, kernels and map included: {wall_s:.0f} s = {wall_s / unit_s:.0f}")
-        print(f"  its CPU time: {cpu_s:.0f} s = {cpu_s / unit_s:.0f}")
-        once = f"{wall_s - again.wall_s:.0f} s, CPU {cpu_s - again.cpu_s:.0f} s"
-        print(f"  of that, spent once: {once}")
-        heat_pump = load_scenario(name)[0].heat_pump
-        check_solver(heat_pump.machine(), performance_map(heat_pump), unit_s)
-        year_s, house_s = (
-            fastest_s(lambda scenario=scenario: heattwin.run(scenario, controller="frequency"))
-            for scenario in (name, "house-ammonia")
-        )
-        print(f"  a year on the cached map: {year_s / house_s:.2f} of the house's")
+    (wall_s, cpu_s), again = (timed_command("run", name, "--json") for _ in range(2))
+    print(f"  first run, kernels and map included: {wall_s:.0f} s = {wall_s / unit_s:.0f}")
+    print(f"  its CPU time: {cpu_s:.0f} s = {cpu_s / unit_s:.0f}")
+    once = f"{wall_s - again.wall_s:.0f} s, CPU {cpu_s - again.cpu_s:.0f} s"
+    print(f"  of that, spent once: {once}")
+    heat_pump = load_scenario(name)[0].heat_pump
+    check_solver(heat_pump.machine(), performance_map(heat_pump), unit_s)
+    year_s, house_s = (
+        fastest_s(lambda scenario=scenario: heattwin.run(scenario, controller="frequency"))
+        for scenario in (name, "house-ammonia")
+    )
+    print(f"  a year on the cached map: {year_s / house_s:.2f} of the house's")
+
+
+def check_layout(layout: str, unit_s: float) -> None:
+    print(f"oil-heater-butane, {layout}")
+    heat_pump = load_scenario("oil-heater-butane", {"heat_pump.layout": layout})[0].heat_pump
+    table = performance_map(heat_pump) if layout == "ejector" else None
+    check_solver(heat_pump.machine(), table, unit_s)
 
 
 def main() -> None:
@@ -112,12 +117,11 @@ def main() -> None:
     print(f"{cores()} cores; a bare SimPy year takes {unit_s:.2f} s")
     for name in sys.argv[1:] or BUILT_INS:
         print(name)
-        check_built_in(name, unit_s)
-        for layout in ("plain", "ejector") if name == "oil-heater-butane" else ():
-            print(f"{name}, {layout}")
-            heat_pump = load_scenario(name, {"heat_pump.layout": layout})[0].heat_pump
-            table = performance_map(heat_pump) if layout == "ejector" else None
-            check_solver(heat_pump.machine(), table, unit_s)
+        with tempfile.TemporaryDirectory() as cache:
+            os.environ["HEATTWIN_CACHE"] = cache
+            check_built_in(name, unit_s)
+            for layout in ("plain", "ejector") if name == "oil-heater-butane" else ():
+                check_layout(layout, unit_s)
 
 
 if __name__ == "__main__":
