@@ -17,7 +17,7 @@ from heattwin.validation.collect import CASE_HEADER, case_row, collect, gap_line
 from scenarios.load import machine_kinds, machine_schema
 from scenarios.schema.scenario import Scenario
 from scenarios.validate import table_of
-from twin.settings_file import range_in_words
+from twin.setting_errors import range_in_words
 
 DOCS = Path(__file__).parent
 MARK = "<!-- docs/generate.py writes all below this line. -->\n"

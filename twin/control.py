@@ -68,7 +68,8 @@ class Command(NamedTuple):
     """What to do until the next command. What is None stays with the plant's own control."""
 
     speed: float | None = None
-    """A fraction of rated speed; 0 stops. The plant's protections still apply."""
+    """A fraction of rated speed; 0 stops. The plant's protections still apply, and a diverting
+    valve runs the compressor for hot water unless `dhw_valve` is 0."""
     expansion_valve: float | None = None
     """Opening, 0 to 1. Too little starves the evaporator; too much floods it and trips."""
     mixing_valve: float | None = None

@@ -9,7 +9,6 @@ import typer
 from heattwin.cli import options
 from heattwin.cli.console import print_json, print_warnings
 from twin.cycles.point import Conditions, OperatingPoint
-from twin.cycles.requests import given_or
 from twin.errors import InputError, OutsideEnvelope
 
 _SIMPLE_ONLY = "Only for `cycle simple`."
@@ -114,6 +113,7 @@ def _simple(
     evaporating_k, condensing_k = conditions.evaporating_k, conditions.condensing_k
     if name is None or evaporating_k is None or condensing_k is None:
         raise InputError("`cycle simple` needs --fluid, --evap-c and --cond-c")
+    from twin.cycles.requests import given_or
     from twin.cycles.simple import simple_cycle
     from twin.fluids import fluid
 

@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from heattwin.studies.calibration.estimation import SD_PER_MEDIAN, Channel, Estimate, estimate
 from heattwin.studies.calibration.parameters import Parameter, Values, parameter, with_values
 from heattwin.studies.calibration.rows import Mask, even_spans
-from scenarios.build import building_spec
+from scenarios.plant_spec import building_spec
 from scenarios.readers.logs.log import Log, Signal
 from scenarios.readers.zones import Seconds, to_local, zone_named
 from scenarios.schema.scenario import Scenario
