@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from scenarios.build import Setup
+from scenarios.schema.section import input_files
 from twin.errors import did_you_mean
 from twin.plant.plant import Plant
 from twin.units import HOUR_S
@@ -34,9 +35,11 @@ def _of_the_operation(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]
         share = summary["backup_kwh"] / summary["heat_kwh"]
         yield f"the backup made {share:.0%} of the heat{_obstacles(setup, summary)}"
     if summary["extrapolated_h"] >= 0.05:
+        own_data = input_files(setup.scenario.heat_pump)
         yield (
             f"for {summary['extrapolated_h']:,.1f} of its {summary['running_h']:,.0f} running "
             "hours the heat pump was beyond the data behind its map"
+            + ("; docs/your-own-heat-pump.md shows how much that matters" if own_data else "")
         )
     if summary["interventions"]["speed_range"]:
         yield (
