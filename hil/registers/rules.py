@@ -87,10 +87,23 @@ def check_output(signal: Signal[Output]) -> None:
         _forbid(signal, "value", "safe", "eeprom", *_SHAPING)
         if keys.min is not None and keys.min == keys.max:
             _refuse(signal, "min", "it must be below max")
-        if name == "heartbeat":
-            _check_heartbeat(signal)
     else:
         _forbid(signal, "min", "max", *_SHAPING)
+
+
+def check_drivable(signal: Signal[Output], modulates: bool) -> None:
+    """What only writing needs, so that a map which fails it still loads and can be read with.
+
+    `modulates` says that the compressor has more than one speed.
+    """
+    if signal.name == "heartbeat":
+        _check_heartbeat(signal)
+    elif signal.name == "run":
+        _check_stop_word(signal, signal.to_raw(signal.keys.safe or 0))
+    elif signal.name in names.SETPOINTS and signal.binary:
+        _check_switch(signal)
+    elif signal.name in names.SETPOINTS and signal.type != "float32":
+        _check_resolution(signal, modulates)
 
 
 def heartbeat_range(signal: Signal[Output]) -> tuple[int, int]:
@@ -118,10 +131,10 @@ def check_overlaps(signals: Iterable[Signal[Any]]) -> None:
 def _check_setpoint(signal: Signal[Output]) -> None:
     keys = signal.keys
     _forbid(signal, "value")
-    if signal.name in names.HEATERS and keys.min:
-        _refuse(signal, "min", "it must be 0, or the heater could never be off")
     if signal.binary:
-        _check_switch(signal)
+        _forbid(signal, "ramp_per_s", "unset")
+        if signal.name not in names.FRACTIONS or signal.name not in names.WATER_SIDE:
+            _refuse(signal, "type", f"{signal.name} needs a number type")
         return
     if keys.min is None or keys.max is None:
         _refuse(signal, "min" if keys.min is None else "max", "every setpoint needs its limits")
@@ -130,7 +143,7 @@ def _check_setpoint(signal: Signal[Output]) -> None:
         for limit, value in (("min", keys.min), ("max", keys.max)):
             if not 0 <= value <= most:
                 _refuse(signal, limit, "it must be a fraction, with 1 for 100 %")
-    _check_resolution(signal, keys.min, keys.max)
+    _check_heater(signal)
     if signal.name == "speed":
         if keys.safe:
             _refuse(signal, "safe", "the safe speed is always 0")
@@ -144,21 +157,25 @@ def _check_setpoint(signal: Signal[Output]) -> None:
         _refuse(signal, "unset", "it must lie outside min and max")
 
 
+def _check_heater(signal: Signal[Output]) -> None:
+    if signal.name in names.HEATERS and signal.keys.min:
+        _refuse(signal, "min", "it must be 0, or the heater could never be off")
+
+
 def _check_switch(signal: Signal[Output]) -> None:
     """A setpoint on a coil or a bit."""
-    _forbid(signal, "ramp_per_s", "unset")
-    if signal.name not in names.FRACTIONS or signal.name not in names.WATER_SIDE:
-        _refuse(signal, "type", f"{signal.name} needs a number type")
+    _check_heater(signal)
     if {signal.value(0), signal.value(1)} != {0, 1}:
         need = "off and on must be 0 and 1; to invert them, give scale = -1 and offset = 1"
         _refuse(signal, "offset" if signal.offset else "scale", need)
 
 
-def _check_resolution(signal: Signal[Output], lowest: float, highest: float) -> None:
+def _check_resolution(signal: Signal[Output], modulates: bool) -> None:
     """Rounding to whole counts must neither leave the limits nor make a switch of a drive."""
-    if signal.type == "float32":
-        return
-    if signal.name in ("speed", "expansion_valve") and lowest < highest and abs(signal.scale) >= 1:
+    lowest, highest = signal.keys.min, signal.keys.max
+    assert lowest is not None and highest is not None
+    needs_fractions = signal.name == "expansion_valve" or (signal.name == "speed" and modulates)
+    if needs_fractions and lowest < highest and abs(signal.scale) >= 1:
         _refuse(signal, "scale", "a whole number cannot hold a fraction; 0.01 counts in per cent")
     least = signal.value(signal.raw_within(lowest, lowest, math.inf))
     if least > highest + 1e-6 * abs(signal.scale):
@@ -180,7 +197,11 @@ def _check_run(signal: Signal[Output]) -> None:
     for word in keys.start or ():
         if word > RAW_RANGE[signal.type][1]:
             _refuse(signal, "start", f"{word} does not fit {signal.type}")
-    if signal.to_raw(keys.safe or 0) == (keys.start or [1])[-1]:
+    _check_stop_word(signal, keys.safe or 0)
+
+
+def _check_stop_word(signal: Signal[Output], word: float) -> None:
+    if word == (signal.keys.start or [1])[-1]:
         _refuse(signal, "safe", "it must differ from the word that runs")
 
 

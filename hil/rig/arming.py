@@ -4,11 +4,25 @@ from typing import NoReturn
 
 from hil.registers.load import RegisterMap
 from hil.registers.names import COMPRESSOR
+from hil.registers.rules import check_drivable
 from twin.errors import SettingError
 
 
-def check_fit_to_arm(registers: RegisterMap, lockstep: bool) -> None:
-    """Refuse a map with which a compressor could be started but not stopped or watched."""
+def check_outputs(registers: RegisterMap, modulates: bool) -> None:
+    """Refuse an output that would not do what it is told."""
+    try:
+        for output in registers.write.values():
+            check_drivable(output, modulates)
+    except SettingError as error:
+        raise registers.file.locate(error) from None
+
+
+def check_fit_to_arm(registers: RegisterMap, lockstep: bool, modulates: bool) -> None:
+    """Refuse a map with which a compressor could be started but not stopped or watched.
+
+    `modulates` says that the compressor is known to have more than one speed.
+    """
+    check_outputs(registers, modulates)
 
     def refuse(key: str, why: str) -> NoReturn:
         raise registers.file.locate(SettingError(key, f"is missing; {why}"))

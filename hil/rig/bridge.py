@@ -70,7 +70,8 @@ class Bridge:
         show: Callable[["Bridge"], None] = lambda bridge: None,
     ) -> None:
         if link.armed:
-            check_fit_to_arm(registers, lockstep)
+            speeds = twin.info.protections
+            check_fit_to_arm(registers, lockstep, modulates=speeds.min_speed < speeds.max_speed)
             if not registers.safety.own_protections:
                 ledger.check_writable()
         self._registers, self._safety, self._lockstep = registers, registers.safety, lockstep

@@ -1,16 +1,13 @@
-"""What the machines with marched plate exchangers share."""
+"""The geometry of a plate exchanger, for the machines that have one."""
 
 from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from scenarios.schema.heat_pump import refrigerant_named
 from scenarios.schema.section import Section
-from twin.errors import InputError, SettingError
 
 if TYPE_CHECKING:
     from twin.components.plates.march import Plates
-    from twin.fluids import Fluid
 
 
 class PlatePack(Section):
@@ -38,13 +35,3 @@ class PlatePack(Section):
             area_factor=self.area_factor,
             cells=cells,
         )
-
-
-def refrigerant_without_glide(name: str) -> "Fluid":
-    """The fluid of `heat_pump.refrigerant`. The plates know one saturation temperature."""
-    fluid = refrigerant_named(name)
-    try:
-        fluid.require_no_glide()
-    except InputError as error:
-        raise SettingError("heat_pump.refrigerant", f"cannot be used: {error}") from None
-    return fluid

@@ -51,11 +51,13 @@ def test_the_demo_drives_a_house_in_real_time(cli):
     assert any(float(row["speed_set"] or 0) >= 0.4 for row in rows)
 
 
-def test_the_demo_runs_the_days_that_are_asked_for(cli, monkeypatch):
+def test_the_demo_ends_by_the_clock_unless_it_is_given_time_for_its_days(cli, monkeypatch):
     monkeypatch.setattr("heattwin.cli.commands.rig._DEMO_S", 0.01)
     monkeypatch.setattr("heattwin.cli.commands.rig._DEMO_SPEEDUP", 3000)
     slow = "--set", "controller.period_s=600"
-    done = cli("rig", "house-ammonia", "--demo", "--days", 1 / 96, *slow)
+    demo = "rig", "house-ammonia", "--demo", "--days", 1 / 96, *slow
+    short, done = cli(*demo), cli(*demo, "--duration-s", 60)
+    assert "It ends after 0.01 s" in short.stderr and "by the wall clock" in short.stdout
     assert "0:15:00" in done.stdout and "with the scenario" in done.stdout
 
 

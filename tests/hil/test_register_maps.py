@@ -146,18 +146,6 @@ def test_writes_are_joined_only_as_far_as_the_device_allows(device, counts):
         ),
         ('[write]\nrun = {address = 40001, type = "uint16", start = [7]}', "the word that stops"),
         ('[write]\nheartbeat = {address = 40001, type = "uint16", eeprom = true}', "not apply"),
-        ('[write]\nheartbeat = {address = 40001, type = "uint16", max = 1}', "two values"),
-        ('[write]\nheartbeat = {address = 40001, type = "uint16", min = 40000}', "two values"),
-        ('[write]\nrun = {address = 40001, type = "uint16", safe = 0.6}', "must differ"),
-        ('[write]\nbackup = {table = "coil", address = 0, type = "coil", offset = 5}', "0 and 1"),
-        (
-            '[write]\nexpansion_valve = {address = 40001, type = "uint16", min = 0, max = 1}',
-            "expansion_valve.scale is 1; a whole number cannot hold a fraction",
-        ),
-        (
-            '[write]\nsupply_setpoint_c = {address = 40001, type = "int16", min = 9.2, max = 9.8}',
-            "no whole count",
-        ),
         ("[safety]\nperiod_s = 0", "line 3: safety.period_s is 0; it must be at least 0.01"),
         ("", "at least one signal"),
     ],

@@ -144,7 +144,7 @@ def test_a_reading_at_the_end_of_its_type_is_a_sensor_fault(bench_map, name, kin
     assert not Sensor(signal).is_faulty(0)
 
 
-@pytest.mark.parametrize("output", [{"address": 40003, "type": "uint16", "scale": 0.01}, RUN])
-def test_a_heater_that_could_never_be_off_is_refused(bench_map, output):
+def test_a_heater_that_could_never_be_off_is_refused(bench_map):
+    heater = {"address": 40003, "type": "uint16", "scale": 0.01, "min": 0.2, "max": 1}
     with pytest.raises(InputError, match=r"write\.backup\.min is 0\.2; it must be 0"):
-        bench_map(write={"backup": output | {"min": 0.2, "max": 1}})
+        bench_map(write={"backup": heater})

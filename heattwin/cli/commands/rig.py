@@ -48,7 +48,7 @@ def command(
         bool, typer.Option("--check", help="Read every mapped signal once, and end.")
     ] = False,
     demo: Annotated[
-        bool, typer.Option("--demo", help="Drive a served twin on loopback, for 15 s or --days.")
+        bool, typer.Option("--demo", help="Drive a served twin on loopback, for 15 s by default.")
     ] = False,
     lockstep: Annotated[
         bool,
@@ -89,7 +89,7 @@ def command(
     keys = overrides(
         options.parse_settings(settings), controller, prices, weather, demand, draws, days
     )
-    short_demo = demo and "simulation.days" not in keys
+    short_demo = demo and not (lockstep and "simulation.days" in keys)
     duration_s = modbus.positive("--duration-s", duration_s, _DEMO_S if short_demo else math.inf)
     registers = load_map(map_file) if map_file else None
     if registers and check:
@@ -97,7 +97,8 @@ def command(
         _check(registers, endpoint, as_json)
         return
     if registers and arm:
-        check_fit_to_arm(registers, lockstep)  # Now, and not after a machine's map is built.
+        # Before a machine's map is built. The bridge checks again, once the speeds are known.
+        check_fit_to_arm(registers, lockstep, modulates=False)
     with stdout_kept_for(as_json), progress_bar() as progress:
         setup, strategy = prepare(scenario, keys, progress=progress)
     with ExitStack() as stack:
@@ -152,6 +153,7 @@ def _new_log_name() -> Path:
 
 def _check(registers: "RegisterMap", endpoint: Endpoint, as_json: bool) -> None:
     from heattwin.cli.rig_display import print_readings
+    from hil.rig.arming import check_outputs
     from hil.rig.check import check
     from hil.rig.link import Link
 
@@ -162,6 +164,10 @@ def _check(registers: "RegisterMap", endpoint: Endpoint, as_json: bool) -> None:
         print_json({"ok": not problems, "signals": list(map(asdict, readings))})
     else:
         print_readings(readings)
+    try:
+        check_outputs(registers, modulates=True)
+    except InputError as error:
+        print_warnings([f"to be mended before --arm: {error}"])
     if problems:
         print_error(HeattwinError(f"{problems} of {len(readings)} signals have a problem"), False)
         raise SystemExit(1)
