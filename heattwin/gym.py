@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -104,8 +105,10 @@ def _names(obs: Observation) -> tuple[str, ...]:
 
 
 def _penalty(name: str, value: float) -> float:
-    if not 0 <= value < math.inf:
-        raise InputError(f"{name} is {value!r}; it must be 0 or more, as the reward subtracts it")
+    if not math.isfinite(value):
+        raise InputError(f"{name} is {value!r}; it must be a finite number")
+    if value < 0:
+        warnings.warn(f"{name} is {value!r}, which rewards what it should penalise", stacklevel=3)
     return value
 
 

@@ -77,8 +77,9 @@ def inputs_of(scenario: Scenario) -> Inputs:
 
 def build(name: str, scenario: Scenario, progress: Progress = silent) -> Setup:
     """Read the inputs and get the map. Raises `SettingError` where the parts do not fit."""
-    scenario.heat_pump.check_source(scenario.source.kind)
+    doubts = scenario.heat_pump.check_source(scenario.source.kind)
     scenario, warnings = _counted_once(scenario)
+    warnings += doubts
     inputs = inputs_of(scenario)
     duration_s = inputs.profiles.end_s - inputs.profiles.start_s
     if duration_s / scenario.simulation.record_s > _MOST_ROWS:

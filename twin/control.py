@@ -55,6 +55,7 @@ class Observation(NamedTuple):
     low_bar: float | None
     high_bar: float | None
     expansion_valve: float | None
+    """Where the machine's model has no valve: the commanded opening, or else 0."""
     prices: Prices
     forecast: Forecast
     timezone: str

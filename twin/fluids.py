@@ -43,6 +43,12 @@ class Fluid:
         bubble, dew = (self.saturated_at(self.critical_pa / 5, quality) for quality in (0, 1))
         return dew.temperature_k - bubble.temperature_k > _NEGLIGIBLE_GLIDE_K
 
+    @property
+    def glide_notes(self) -> tuple[str, ...]:
+        """For machines whose exchangers know one saturation temperature."""
+        note = "boils over a range of temperatures; the exchangers are modelled at its dew points"
+        return (f"{self.name} {note}",) if self.glides else ()
+
     def require_no_glide(self) -> None:
         """For models that give bubble and dew point one temperature."""
         if self.glides:

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.schema.heat_pump import HeatPump, check_saturated
-from scenarios.schema.plates import PlatePack, refrigerant_without_glide
+from scenarios.schema.heat_pump import HeatPump, check_saturated, refrigerant_named
+from scenarios.schema.plates import PlatePack
 from scenarios.schema.section import Section, require_order
 from twin.components.polynomial import Polynomial
 from twin.cycles.axes import evenly
@@ -165,7 +165,7 @@ class Settings(HeatPump):
         from twin.components.plates.media import refrigerant
         from twin.cycles.piston_plates.circuit import Circuit, Duty
 
-        fluid = refrigerant_without_glide(self.refrigerant)
+        fluid = refrigerant_named(self.refrigerant)
         try:
             refrigerant(fluid.name, self.transport_from)
         except InputError as error:

@@ -53,6 +53,13 @@ class Settings(Datasheet):
     def stated_medium(self) -> Medium | None:
         return self.datasheet().medium
 
+    def check_source(self, kind: str) -> tuple[str, ...]:
+        if self.medium:
+            return super().check_source(kind)
+        # A header such as "Ambient" only suggests the medium.
+        problem = self.other_source(kind)
+        return (f"source.kind {problem}, which is taken from the table",) if problem else ()
+
     def machine(self) -> Machine:
         from twin.cycles.datasheet.table import TableMachine
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from scenarios.schema.heat_pump import HeatPump
-from scenarios.schema.plates import PlatePack, refrigerant_without_glide
+from scenarios.schema.heat_pump import HeatPump, refrigerant_named
+from scenarios.schema.plates import PlatePack
 from scenarios.schema.section import Section, require_order
 from twin.cycles.axes import evenly
 from twin.cycles.point import Machine, MapGrid
@@ -257,7 +257,7 @@ class Settings(HeatPump):
         from twin.components.plates.media import refrigerant
         from twin.cycles.transcritical.circuit import Circuit, Exchanger
 
-        fluid = refrigerant_without_glide(self.refrigerant)
+        fluid = refrigerant_named(self.refrigerant)
         try:
             refrigerant(fluid.name)
         except InputError as error:

@@ -29,7 +29,8 @@ _NAMED = (
     r"\bEtc/GMT[-+]\d+|\b[A-Z][a-z]+(?:/[A-Z][A-Za-z_]+)+"
     r"|(?i:(?:utc|gmt)(?: ?[-+] ?\d\d?(?::?\d\d|[.,]\d\d?)?(?: ?h)?)?(?!(?!time|date)[a-z]))"
 )
-_ZONE_HEADER = r"^(tz|time.?zone|zeitzone|tidss?[sz]one?|aikavyöhyke)\b|^(zone|offset)$"
+_TIME_ZONE_HEADER = r"^(tz|time.?zone|zeitzone|tidss?[sz]one?|aikavyöhyke)\b"
+_ZONE_HEADER = rf"{_TIME_ZONE_HEADER}|^(zone|offset)$"
 _STANDARD_TIME = r"(standard|winter)[ _]?time|(winter|normal)zeit|(normal|vinter)tid|talviaika"
 OFFSET_HEADER = r"^(utc|gmt|tz|time.?zone)[ _-]?offset"
 _OFFSET = r"\D*(\d\d?([:.,]\d\d?)?(:00)?|[01]\d[03]0)?"
@@ -58,9 +59,12 @@ def _header(table: Table, columns: tuple[int, ...]) -> str:
     text = " ".join(table.header[index] for index in columns)
     text = re.sub(r"(?<=[(\[])(Z|UT)(?=[)\]])", "UTC", text)
     # Windows puts a city's winter offset before its name, but keeps its summer time.
-    cities = r"\((?:UTC|GMT)[-+\d:]*\) ([A-Z][a-z]+)|[(\[]([A-Z][a-z]+)(?: time)?[)\]]"
-    for match in re.finditer(cities, text):
-        if _stated_zones(zone := f"Europe/{match[1] or match[2]}"):
+    for city in re.findall(r"\((?:UTC|GMT)[-+][\d:]+\) ([A-Z][a-z]+)", text):
+        if _stated_zones(zone := f"Europe/{city}"):
+            return zone
+    # Beside a zone, as in "time_utc (Oslo)", a city is only the place.
+    for city in re.findall(r"[(\[]([A-Z][a-z]+)(?: time)?[)\]]", text):
+        if not _stated_zones(spaced(text)) and _stated_zones(zone := f"Europe/{city}"):
             return zone
     return text
 
@@ -102,11 +106,10 @@ def choose_zones(
     """The zones to try, in order: the file's, the user's, the publisher's, the scenario's."""
     given, option = request.source.timezone, request.option("timezone")
     local_s, header = stamps.local_s, _header(table, columns)
-    words = spaced(header)
-    for index in table.find(_ZONE_HEADER, "text"):
-        words += " " + "/".join(sorted(table.columns[index].values_in(table.rows), key=len))
+    of_zones = _cells_under(_ZONE_HEADER, table)
+    words = " ".join([spaced(header), of_zones])
     stated = layout.timezone if layout.fixed_timezone else None
-    if stated := stated or _headed_zone(words, request):
+    if stated := stated or _headed_zone(words, local_s, request):
         if given and _differ(local_s, given, stated):
             request.warn(f"its times are in {stated}, so {option} ({given}) is not used")
         return (stated,)
@@ -122,24 +125,39 @@ def choose_zones(
     if layout.timezone:
         request.notes.append(f"times are read in {layout.timezone}, as {layout.name} gives them")
         return (layout.timezone,)
-    titled = _titled_zone(header, words, local_s, table, request)
+    plain_words = f"{header} {_cells_under(_TIME_ZONE_HEADER, table)}"
+    titled = _titled_zone(header, plain_words, local_s, table, request)
     return (titled or _assumed(words, stamps, request),)
+
+
+def _cells_under(header: str, table: Table) -> str:
+    return " ".join(
+        "/".join(sorted(table.columns[index].values_in(table.rows), key=len))
+        for index in table.find(header, "text")
+    )
 
 
 def _differ(local_s: Seconds, *names: str) -> bool:
     return len({to_utc(local_s, zone_named(name))[0].tobytes() for name in names}) > 1
 
 
-def _headed_zone(words: str, request: Request) -> str | None:
-    names = _stated_zones(words)
-    if len(names) < 2 or any("/" in name for name in names):
+def _headed_zone(words: str, local_s: Seconds, request: Request) -> str | None:
+    names, option = _stated_zones(words), request.option("timezone")
+    if any("/" in name for name in names) or not _differ(local_s, *names):
         return next(iter(names), None)
-    if request.source.timezone is None:
-        raise request.error(
-            f"its header names several offsets, {listed(names)}; set "
-            f"{request.option('timezone')} to the zone of the times, such as Europe/Oslo"
-        )
-    return None
+    if request.source.timezone is not None:
+        return None
+    problem = (
+        f"its header names several offsets, {listed(names)}; set {option} to the zone of the "
+        "times, such as Europe/Oslo"
+    )
+    # Of a winter's and a summer's offset, the first will do only if all rows are of its season.
+    first_s, second_s = (standard_offset_s(zone_named(name)) for name in names[:2])
+    as_in_berlin = {HOUR_S: "UTC+1", -HOUR_S: "UTC+2"}.get(second_s - first_s)
+    if as_in_berlin and _differ(local_s, "Europe/Berlin", as_in_berlin):
+        raise request.error(problem)
+    request.warn(f"{problem}. It is read in {names[0]}")
+    return names[0]
 
 
 def _loose_zones(words: str, local_s: Seconds, layout: Layout, request: Request) -> tuple[str, ...]:
@@ -192,6 +210,8 @@ def _assumed(words: str, stamps: Stamps, request: Request) -> str:
             f"scenario's zone; set {option} to UTC or to a zone such as Europe/Oslo"
         )
         return "UTC"
+    if word := re.search(_UNCLEAR, words):  # Under "zone", EST may as well be Estonia.
+        request.warn(f"it is read in {name}; if {word[0]} is the zone of its times, set {option}")
     standard = offset_name(standard_offset_s(zone_named(name)))
     if (word := re.search(f"(?i){_STANDARD_TIME}", words)) and _differ(local_s, name, standard):
         request.warn(f"{word[0]} is read as {standard} all year; else set {option}")

@@ -216,4 +216,14 @@ def _likeliest(
         if unbroken[0] != usual:
             request.notes.append(f"dates are read as {unbroken[0]}, the only order without jumps")
         return unbroken[0]
-    return usual if usual in possible else None
+    if usual in possible:
+        return usual
+    by_days = [name for name in unbroken if _is_unbroken(possible[name], one_a_day=False)]
+    if len(by_days) != 1:
+        return None
+    request.warn(
+        f"its dates are read as {by_days[0]}, which makes them consecutive days; if they are the "
+        f"firsts of months, set {request.option('date_order')} to "
+        + " or ".join(name for name in unbroken if name not in by_days)
+    )
+    return by_days[0]

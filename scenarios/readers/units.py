@@ -179,7 +179,9 @@ def may_be_in(unit: Unit, currency: str) -> bool:
 def names_other_money(header: str, unit: Unit) -> bool:
     """Whether a header speaks of a currency or of hundredths that a price's unit is not in."""
     currency, money = currency_within(header), unit.name.partition("/")[0]
-    hundredths = re.search(r"(?i)(?<![^\W_])(cts?|cents?|snt|[øö]re|pence)(?![^\W_])", header)
+    # These are a place, a share and a rounding.
+    words = re.sub(r"^CT\b(?=.*\$|.*USD)|(?i:(per|to the) cent)", "", header)
+    hundredths = re.search(r"(?i)(?<![^\W_])(cts?|cents?|snt|[øö]re|pence)(?![^\W_])", words)
     if hundredths and money in PER_EURO:
         return True
     return currency is not None and not may_be_in(unit, currency)

@@ -59,16 +59,22 @@ class Datasheet(MakersFile, HeatPump):
     def stated_medium(self) -> Medium | None:
         """What the file says, where it does."""
 
-    def check_source(self, kind: str) -> None:
+    def check_source(self, kind: str) -> tuple[str, ...]:
+        if problem := self.other_source(kind):
+            raise SettingError("source.kind", problem)
+        return ()
+
+    def other_source(self, kind: str) -> str | None:
+        """What is wrong with a `source.kind`, if the data are for another."""
         medium = self.medium or self.stated_medium()
         # An air unit on a constant source is a test chamber.
-        if medium and kind == ("borehole" if medium == "air" else "air"):
-            fitting = '"air"' if medium == "air" else '"borehole" or "constant"'
-            raise SettingError(
-                "source.kind",
-                f'is "{kind}", but the heat pump takes its heat from {medium}; make it {fitting}, '
-                "or correct heat_pump.medium",
-            )
+        if not medium or kind != ("borehole" if medium == "air" else "air"):
+            return None
+        fitting = '"air"' if medium == "air" else '"borehole" or "constant"'
+        return (
+            f'is "{kind}", but the heat pump takes its heat from {medium}; make it {fitting}, '
+            "or correct heat_pump.medium"
+        )
 
     def allowed(self, default: Range) -> Range:
         return Range(

@@ -32,8 +32,9 @@ class HeatPump(Section):
         """Whether its data already hold an air unit's fan and defrosting, as EN 14511's do."""
         return False
 
-    def check_source(self, kind: str) -> None:
-        """Refuse a `source.kind` that the machine's data were not measured with."""
+    def check_source(self, kind: str) -> tuple[str, ...]:
+        """Refuse a `source.kind` that the machine's data were not measured with, or warn of it."""
+        return ()
 
     def investment(self) -> float | None:
         """What the machine costs in `money.currency`, where its kind has cost laws."""

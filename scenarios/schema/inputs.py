@@ -39,8 +39,11 @@ def _weekdays(given: object) -> object:
 
 def _days_named(text: str) -> tuple[str, ...]:
     """One day, by its first three letters, or a range such as mon-fri or fri-mon."""
-    match = re.fullmatch(r"([a-z]{3})[a-z]*\.?(?: ?[-–] ?([a-z]{3})[a-z]*\.?)?", text)
-    first, last = (match[1], match[2] or match[1]) if match else ("", "")
+    first = last = text[:3]
+    if match := re.fullmatch(r"[a-z]+\.? ?[-–] ?([a-z]{3})[a-z]*\.?", text):
+        last = match[1]
+    elif re.search(rf"[-–]|\.\.|\s(to|till?|bis)\s|({'|'.join(WEEKDAYS)})", text[3:]):
+        last = ""  # More than one day is meant.
     if first not in WEEKDAYS or last not in WEEKDAYS:
         raise ValueError('it must name days, as in ["sat", "sun"], or a range, as in "mon-fri"')
     from_first = (WEEKDAYS * 2)[WEEKDAYS.index(first) :]

@@ -319,11 +319,7 @@ class SingleStage:
                 f"the subcooling is {subcooling_k:.1f} K, not {self.subcooling_k:g} K: "
                 "the sink cannot cool the liquid further"
             )
-        if self.fluid.glides:
-            yield (
-                f"{self.fluid.name} boils over a range of temperatures; "
-                "the exchangers are modelled at its dew points"
-            )
+        yield from self.fluid.glide_notes
 
 
 def _superheat_k(wanted_k: float, source_k: float, evaporating_k: float) -> float:

@@ -55,7 +55,6 @@ def sensors(fixed: Record, now: Record, world: Record) -> tuple[Any, ...]:
     flow, values, layers = now.flow, now.point.values, fixed.buffer.layers
     house, dhw = fixed.has_building, fixed.has_dhw
     on = now.speed > 0 and values[lookup.HIGH] > 0  # A datasheet knows no refrigerant states.
-    opening = given_or(now.command.expansion_valve, values[lookup.OPENING])
     return (
         fixed.start_s + now.time_s,
         world.outdoor_c,
@@ -79,5 +78,5 @@ def sensors(fixed: Record, now: Record, world: Record) -> tuple[Any, ...]:
         now.discharge_c if on else None,
         values[lookup.LOW] if on else None,
         values[lookup.HIGH] if on else None,
-        opening if on and values[lookup.OPENING] > 0 else None,  # Some machines model no valve.
+        given_or(now.command.expansion_valve, values[lookup.OPENING]) if on else None,
     )

@@ -17,7 +17,12 @@ _Record = dict[str, str]
 def split_json(text: str, request: Request) -> Cells:
     facts: list[list[str]] = []
     try:
-        tables = list(_tables(_parse(text), facts))
+        parsed = _parse(text)
+        # Beside a list with times, an object by date or number is a summary or a legend.
+        tables = list(_tables(parsed, facts, by_key=False))
+        if not _has_times(max(tables, key=len, default=[])):
+            facts.clear()
+            tables = list(_tables(parsed, facts, by_key=True))
     except json.JSONDecodeError as error:
         raise request.error(f"the JSON is broken: {error.msg}", f"line {error.lineno}") from None
     except (RecursionError, ValueError):
@@ -31,6 +36,14 @@ def split_json(text: str, request: Request) -> Cells:
     header = list(dict.fromkeys(key for record in records for key in record))
     rows = [header, *([record.get(key, "") for key in header] for record in records)]
     return Cells(gather([across(rows)], request), np.arange(len(rows)), "record", facts=facts)
+
+
+def _has_times(table: list[_Record]) -> bool:
+    """Stamps or Unix times."""
+    return len(table) > 1 and any(
+        role_of(cell) == "date" or re.fullmatch(r"\d{10}(\d{3})?", cell)
+        for cell in table[0].values()
+    )
 
 
 def _alike(keys: set[str], others: set[str]) -> bool:
@@ -115,8 +128,9 @@ def _joined(node: dict[str, Any]) -> dict[str, Any] | None:
     return {key: {name: column[key] for name, column in columns.items()} for key in keys}
 
 
-def _tables(node: Any, facts: list[list[str]]) -> Iterator[list[_Record]]:
-    if _is_keyed(node) and (keyed := _keyed_records(node)):
+def _tables(node: Any, facts: list[list[str]], by_key: bool) -> Iterator[list[_Record]]:
+    """`by_key` also takes objects whose keys are times or row numbers."""
+    if by_key and _is_keyed(node) and (keyed := _keyed_records(node)):
         yield keyed
     elif isinstance(node, dict):
         facts += [[one_line(key), _text(value)] for key, value in node.items() if _is_plain(value)]
@@ -128,12 +142,14 @@ def _tables(node: Any, facts: list[list[str]]) -> Iterator[list[_Record]]:
         if len(lists) > 1 and len(set(map(len, lists.values()))) == 1:
             rows = zip(*lists.values(), strict=True)
             yield [dict(zip(lists, map(_text, row), strict=True)) for row in rows]
-        if joined := _joined(node):
-            yield from _tables(joined, facts)
+        if joined := by_key and _joined(node):
+            yield from _tables(joined, facts, by_key)
         # As in {"ee": [...], "fi": [...]}.
-        by_area = len(node) > 1 and all(re.fullmatch(r"(?i)[a-z]{2}\d?", key) for key in node)
+        by_area = len(node) > 1 and all(
+            re.fullmatch(r"(?i)(?![ap]m)[a-z]{2}\d?", key) for key in node
+        )
         for key, value in node.items():
-            for table in () if joined and _is_keyed(value) else _tables(value, facts):
+            for table in () if joined and _is_keyed(value) else _tables(value, facts, by_key):
                 yield [{"area": key} | record for record in table] if by_area else table
     elif isinstance(node, list) and node:
         records = [_record(item) for item in node]
@@ -141,7 +157,7 @@ def _tables(node: Any, facts: list[list[str]]) -> Iterator[list[_Record]]:
             yield [record for record in records if record]
         else:
             for item in node:
-                yield from _tables(item, facts)
+                yield from _tables(item, facts, by_key)
 
 
 def _record(item: Any) -> _Record | None:

@@ -62,6 +62,12 @@ def read_datasheet(sheets: Sequence[Sheet], unit: str | None) -> Data:
             f"{'has' if len(lacking) == 1 else 'have'} no power or COP; the point's one COP is "
             "assumed there too, though an inverter's is lower at full speed"
         )
+    if mixed := next((point for point in points.values() if _other_level(point, "power")), None):
+        notes.append(
+            f"{mixed['heat'].sheet.request.path.name}: the {mixed['heat'].level} heat is divided "
+            f"by the {mixed['power'].level} power. That is the COP only if they are of one speed; "
+            f"for an inverter the cost is far off, so add the {mixed['power'].level} heat"
+        )
     ratings = {where: _rating(where, point, unit or "kW") for where, point in points.items()}
     _refuse_outliers(ratings, points)
     speeds = _level_speeds(ratings, points)
@@ -81,8 +87,12 @@ def _by_point(figures: list[Figure]) -> _Points:
     has_speeds = figures[0].speed is not None
     top_speed = max(figure.speed or 1e-9 for figure in figures if figure.amount > 0)
     # A point's only "Max. heat" is just its heat. Beside that, a plain "Heat" is the nominal one.
-    heats = {(figure.point, figure.level) for figure in figures if figure.quantity == "heat"}
-    has_levels = not has_speeds and len(heats) > len({point for point, _ in heats})
+    # Levels that all have the same heat are a machine of one speed.
+    heats = [figure for figure in figures if figure.quantity == "heat"]
+    levels = {(heat.point, heat.level) for heat in heats}
+    amounts = {(heat.point, heat.amount if heat.amount > 0 else 0) for heat in heats}
+    count = len({heat.point for heat in heats})
+    has_levels = not has_speeds and len(levels) > count and len(amounts) > count
     points: _Points = defaultdict(dict)
     for figure in figures:
         if (figure.speed is not None) != has_speeds:
@@ -148,12 +158,6 @@ def _rating(where: _Where, point: dict[str, Figure], unit: str) -> Rating:
     if "heat" not in given or len(given) == 1:
         raise _error(
             first, "it needs the heat, and the power or the COP; leave all empty for a gap"
-        )
-    if _other_level(point, "power"):
-        own, other = point["heat"].level, point["power"].level
-        raise _error(
-            first,
-            f"the {own} heat and the {other} power are not of one speed; add the {other} heat",
         )
     power_w = given.get("power") or given["heat"] / given["cop"]
     rating = Rating(where.source_c, where.sink_c, given["heat"], power_w, where.speed)

@@ -123,12 +123,19 @@ def sink_c_in(label: str) -> float | None:
     return marked_sink_c(label) or (bare and _celsius(_number(bare[1]), label))
 
 
-def titled_sink_c(title: str) -> float | None:
+def titled_sink_c(title: str, may_be_bare: bool) -> float | None:
     """As in "Heating, W35" or "Flow temperature 55 °C", but not in "Room at 20 °C"."""
+    if may_be_bare and _BARE_SINK.fullmatch(title):
+        return float(title)
     marks = list(_MARKED_SINK.finditer(_POINT.sub(" ", title)))
     if len(marks) == 1 and (marks[0]["w"] or re.search(_MEANINGS["sink"], words_of(title))):
         return marked_sink_c(marks[0][0])
     return None
+
+
+def is_abbreviated(label: str) -> bool:
+    """Whether it names its axis only as Tamb or LWC."""
+    return meaning_of(re.sub(r"\b(tamb|lwc)\b", "", words_of(label))) not in ("source", "sink")
 
 
 def is_sink(cell: str) -> bool:

@@ -11,7 +11,7 @@ from scenarios.readers.request import Request
 from scenarios.readers.spelling import spelling_of
 from scenarios.readers.stamps import Stamps, calendar_days, parse_stamps
 from scenarios.readers.table import Table
-from scenarios.readers.timing.headers import OF_THE_RECORD, PARTS, TIME, is_end
+from scenarios.readers.timing.headers import OF_THE_RECORD, PARTS, PERIOD, TIME, is_end
 from scenarios.readers.timing.time_of_day import end_times_s, whole_numbers, with_time_of_day
 from scenarios.readers.timing.timing import Timing
 from scenarios.readers.timing.undated import from_clock, from_count, from_length
@@ -46,9 +46,16 @@ def _from_stamps(table: Table, dates: list[int], layout: Layout, request: Reques
         marked = first and {"zone", "sign"} & first.words.keys()
         return bool(marked or re.search("(?i)utc|gmt", table.header[index]))
 
-    # When a row was published is its time only for want of another.
+    def count(index: int) -> int:
+        return len(table.columns[index].values_in(table.rows))
+
+    # When a row was published is its time only for want of another that tells the rows apart.
     of_records = table.find(OF_THE_RECORD, "date")
-    dates = [index for index in dates if index not in of_records and varies(index)] or dates
+    others = [index for index in dates if index not in of_records and varies(index)]
+    if of_records and others:
+        has_clock = table.find("", "clock") or table.find(f"{PARTS['hour']}|{PERIOD}", "number")
+        if has_clock or 2 * max(map(count, others)) > max(map(count, of_records)):
+            dates = others
     start = max(dates, key=lambda index: (varies(index), not is_end(table, index), is_zoned(index)))
     stamps = parse_stamps(table, start, request, layout.date_order)
     if not stamps.time_s.any():

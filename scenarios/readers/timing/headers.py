@@ -17,7 +17,7 @@ TIME = r"time|date|zeit|datum|\btid|stamp|epoch|unix|^(t|ts|dt|index|step|start|
 PERIOD = (
     r"^((settlement|trading|delivery)[ _]?)?"
     r"(period[aeo]?|interval|quarter([ _-]?hour)?|viertelstunde|kwartier|kvarter|cuarto)"
-    r"( ?[(\[].*)?$"
+    r"( ?[(\[](?!.*(wh?|\bl|m3|m³|\bl/\w+)[)\]]).*)?$"  # With a unit of amounts, it holds values.
 )
 OF_THE_RECORD = r"publi|updat|modif|fetch|retriev"
 _END = (
@@ -25,6 +25,8 @@ _END = (
     r"|(\b|_)(fin\b|end(zeit|datum)|slutt?(tid|dat)|eind(e|tijd|datum)|loppu)"
     r"|(\b|_)(to|tot|till?|he)$"
 )
+_END_WORD = rf"(?<![^\W_])(hour|interval{{1,2}}|perioden?|stunden)?(?:{_END})"
+"""In a remark, "ascending" and "backend" say nothing of an end."""
 _START = r"start|begin|\b(from|von|fra)\b"
 
 
@@ -39,4 +41,4 @@ def is_end(table: Table, index: int) -> bool:
     """Whether the header says that its times end their intervals, in its name or in brackets."""
     name, *brackets = re.split(r"\s*[(\[]", table.header[index].lower())
     remarks = [text for text in brackets if not re.search(rf"{_START}|\d", text)]
-    return any(re.search(_END, text) for text in (name, *remarks))
+    return bool(re.search(_END, name)) or any(re.search(_END_WORD, text) for text in remarks)

@@ -70,8 +70,8 @@ def test_reset_takes_scenario_keys_for_one_episode():
 def test_a_bad_action_is_refused():
     with pytest.raises(heattwin.InputError, match="one or more of speed"):
         HeatPumpEnv(actions=["sped"])
-    with pytest.raises(heattwin.InputError, match="unmet_per_kwh is -1"):
-        HeatPumpEnv(unmet_per_kwh=-1)
+    with pytest.raises(heattwin.InputError, match="unmet_per_kwh is inf"):
+        HeatPumpEnv(unmet_per_kwh=float("inf"))
     env = HeatPumpEnv(days=1)
     for action in ([float("nan")], [0.5, 0.5], None):
         with pytest.raises(heattwin.InputError, match="a number for each of speed"):

@@ -129,10 +129,14 @@ def test_levels_without_a_power_take_the_nominal_cop_and_say_so(table, at):
         (LAYOUTS["turned blocks"].replace(",-7,7", ",A-7,A7"), {}, "borehole", "air"),
     ],
 )
-def test_a_table_is_refused_on_another_source_than_its_own(table, text, keys, refused, fitting):
-    table(text, **keys).check_source(fitting)
-    with pytest.raises(InputError, match=f'source.kind is "{refused}", but the heat pump takes'):
-        table(text, **keys).check_source(refused)
+def test_another_source_than_a_tables_own_is_named(table, text, keys, refused, fitting):
+    assert table(text, **keys).check_source(fitting) == ()
+    message = f'source.kind is "{refused}", but the heat pump takes'
+    if "medium" in keys:
+        with pytest.raises(InputError, match=message):
+            table(text, **keys).check_source(refused)
+    else:
+        assert message in table(text).check_source(refused)[0]
 
 
 def test_the_map_is_within_half_a_percent_of_the_table_also_beyond_it(examples, heat_pump):
@@ -210,6 +214,7 @@ def test_a_table_of_one_speed_says_that_it_cycles_unless_that_is_meant(table, at
         (LONG.replace("8,1.6", "8,0.9"), "7 °C and 35 °C is 8.89, or 81% of Carnot's"),
         (LONG + "2,35,3.6,0.9\n", "the heat at 2 °C and 35 °C is far from that at -7 and 7 °C"),
         (LONG + "2,55,7,5.6\n", "the COP at 2 °C and 55 °C is far from"),
+        ("Point,Max heat,Nominal power\nA7/W35,8,1.6\n", "only if they are of one speed"),
         ("Point,Max heat,Nominal COP\nA7/W35,8,5\n", "the maximum heat has no power or COP"),
     ],
 )
@@ -268,7 +273,6 @@ def test_a_missing_row_between_others_is_no_gap(table, at):
         ("Water inlet,30,,50,\nAir,Heat,COP,Heat,COP\n7,8,5,7,3\n", "nothing gives the flow"),
         ("Max. flow temperature,65 °C\nAir,Heat,COP\n7,8,5\n2,7,4\n", "nothing gives the flow"),
         ("Heat\nAir,low,high\n-7,6,5\n7,8,7\n", "line 3: a row of temperatures"),
-        ("Point,Max heat,Nominal power\nA7/W35,8,1.2\n", "line 2: .*not of one speed"),
         (
             "Point,Heat,COP\n"
             + "".join(f"A{n}/W35,{q},4\n" for n, q in enumerate([7, 7, 74, 8, 8])),

@@ -287,9 +287,9 @@ def test_a_word_in_a_title_is_not_a_zone(read):
     assert series.timezone == "Europe/Berlin"
 
 
-def test_twelve_months_are_not_taken_for_twelve_days(read):
-    with pytest.raises(InputError, match=r"dmy \(2025-12-01\) or mdy \(2025-01-12\)"):
-        read(["Month;kWh", *(f"01/{month:02}/2025;744" for month in range(1, 13))], "demand")
+def test_twelve_months_are_not_taken_for_twelve_days_in_silence(read):
+    lines = ["Month;kWh", *(f"01/{month:02}/2025;744" for month in range(1, 13))]
+    assert "firsts of months, set demand.date_order to dmy" in read(lines, "demand").warnings[0]
 
 
 @pytest.mark.parametrize("date", ["2025-{:02}-01", "01.{:02}.2025"])

@@ -2,7 +2,6 @@ import math
 import os
 import subprocess
 import sys
-from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 from heattwin import Command
 from heattwin.results.summary import summarise
 from twin.engine import Simulation
-from twin.maps import lookup
 
 
 def start(setup):
@@ -198,13 +196,3 @@ def test_the_kernels_give_the_same_figures_as_plain_python():
     compiled = heattwin.run("house-ammonia", days=0.25).summary["cost"]
     assert plain.returncode == 0, plain.stderr
     assert math.isclose(float(plain.stdout), compiled, rel_tol=1e-9)
-
-
-def test_a_machine_that_models_no_valve_shows_no_opening(house):
-    setup = house()
-    table = setup.performance.table.copy()
-    table[..., lookup.OPENING] = 0
-    valveless = replace(setup, performance=replace(setup.performance, table=table))
-    assert hold(setup, Command(speed=0.5), 120)[0].expansion_valve > 0
-    running = hold(valveless, Command(speed=0.5), 120)[0]
-    assert running.high_bar > 0 and running.expansion_valve is None

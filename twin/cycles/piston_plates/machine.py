@@ -261,7 +261,7 @@ class PistonPlates:
         return details
 
     def _notes(self, exchangers: dict[str, ExchangerProfile], speed: float) -> tuple[str, ...]:
-        notes = []
+        notes = list(self.circuit.medium.fluid.glide_notes)
         if speed < 1:
             notes.append(
                 "The compressor's data are for full speed; it is assumed as efficient here."

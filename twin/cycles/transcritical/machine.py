@@ -124,7 +124,7 @@ class TranscriticalTurbo:
         }
 
     def _notes(self, duty: Duty, cycle: Cycle) -> tuple[str, ...]:
-        notes = []
+        notes = list(self.circuit.medium.fluid.glide_notes)
         if self.circuit.refrigerant != self.mapped_refrigerant:
             notes.append(
                 f"The compressor's maps are for {self.mapped_refrigerant}, and say little about "

@@ -9,6 +9,8 @@ from scenarios.readers.machines.sheet import Sheet
 from scenarios.readers.request import quoted
 from scenarios.readers.spelling import role_of
 
+_LONGEST_STEP_K = 20
+
 
 def in_blocks(sheet: Sheet) -> Iterator[Figure]:
     blocks: list[tuple[str, list[int]]] = []
@@ -50,13 +52,14 @@ def _block(sheet: Sheet, title: str, quantity: str, rows: list[int]) -> Iterator
         for column, cell in enumerate(sheet.text[top])
         if cell and column > left
     }
-    # Modelica's tables have a 0 in the corner; any other number there begins a row of figures.
-    if not across or temperature_at(sheet, top, left):
+    if not across or _is_no_corner(sheet, top, left, below):
         raise sheet.error(
             top, f"a row of temperatures, such as ,35,45,55, must follow the title {quoted(title)}"
         )
     sink_is_down = sum(down.values()) / len(down) > sum(across.values()) / len(across)
-    if re.search(r"\bW ?\d\d\b", title) and not point_in(title):
+    named_c = {float(sink_c) for sink_c in re.findall(r"\bW ?([2-9]\d)\b", title)}
+    sinks_c = (down if sink_is_down else across).values()
+    if len(named_c) == 1 and named_c.isdisjoint(sinks_c) and not point_in(title):
         raise sheet.error(
             top,
             f"{quoted(title)} is at one flow temperature, but a matrix must have the source's "
@@ -68,3 +71,16 @@ def _block(sheet: Sheet, title: str, quantity: str, rows: list[int]) -> Iterator
             source = sheet.text[top][column] if sink_is_down else sheet.text[row][left]
             point = Point(source_c, sink_c, medium_in(source) or medium_in(sheet.text[top][left]))
             yield figure_at(sheet, row, column, point, title)._replace(quantity=quantity)
+
+
+def _is_no_corner(sheet: Sheet, top: int, left: int, below: list[int]) -> bool:
+    """Whether a number there begins a row of figures, or a row of temperatures one cell too early.
+
+    Modelica's tables have a 0 in the corner, and others a count or a speed.
+    """
+    if not (corner := temperature_at(sheet, top, left)):
+        return False
+    headings, figures = (sum(map(bool, sheet.text[row])) for row in (top, below[0]))
+    down = [corner, *(temperature_at(sheet, row, left) or 0.0 for row in below)]
+    in_order = down in (sorted(down), sorted(down, reverse=True))
+    return headings < figures or (in_order and abs(down[1] - corner) <= _LONGEST_STEP_K)

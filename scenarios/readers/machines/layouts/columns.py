@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from scenarios.readers.machines.labels import (
     QUANTITIES,
     Point,
+    is_abbreviated,
     is_sink,
     level_in,
     marked_sink_c,
@@ -48,7 +49,7 @@ class Columns:
             row: sink_c
             for row, cells in enumerate(sheet.text)
             if sum(map(bool, cells)) == 1 and not header <= row < self._end
-            if (sink_c := titled_sink_c("".join(cells)))
+            if (sink_c := titled_sink_c("".join(cells), may_be_bare=row == header - 1))
         }
         self._rows = self._rows_of_data()
         self._axes = self._find_axes()
@@ -149,7 +150,8 @@ class Columns:
             filled = [column for column in range(left + 1, len(cells)) if cells[column]]
             # A fact about the machine, such as "Max. flow temperature, 65 °C".
             is_apart = not any(sheet.text[row + 1]) and len(filled) < 2
-            if is_apart or (level_in(cells[left]) and not has_levels(cells)):
+            is_limit = level_in(cells[left]) and meaning_of(cells[left]) and not has_levels(cells)
+            if is_apart or is_limit:
                 break
             is_axis = filled and all(temperature_at(sheet, row, c) is not None for c in filled)
             # Above an empty header, a name is that of its own column.
@@ -195,7 +197,10 @@ class Columns:
                 axes.setdefault("level", column)
             elif meaning in ("source", "sink", "speed", "temperature"):
                 other = axes.setdefault(meaning, column)
-                if other != column:
+                # Beside a spelt-out name, an abbreviation is passed over.
+                if other != column and is_abbreviated(labels[other]) != is_abbreviated(label):
+                    axes[meaning] = other if is_abbreviated(label) else column
+                elif other != column:
                     raise self._sheet.error(
                         self._header,
                         f"{quoted(labels[other])} and {quoted(label)} could both be the "
