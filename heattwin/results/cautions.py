@@ -16,8 +16,8 @@ _SEEN_SHORTAGE_K = 1.0
 
 def cautions(setup: Setup, plant: Plant, summary: Mapping[str, Any]) -> Iterator[str]:
     yield from _of_the_operation(setup, summary)
-    if "source_temperature" in summary["limit_stops"]:
-        yield from _of_a_cold_source(setup, plant)
+    if stops := summary["limit_stops"].get("source_temperature"):
+        yield _of_a_cold_source(setup, plant, stops)
     yield from _of_the_economics(setup, summary)
     yield from _of_the_scenario(setup)
 
@@ -49,17 +49,17 @@ def _of_the_operation(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]
         )
 
 
-def _of_a_cold_source(setup: Setup, plant: Plant) -> Iterator[str]:
+def _of_a_cold_source(setup: Setup, plant: Plant, stops: int) -> str:
     """A map may end where its data do, and not where the real machine stops."""
     edge_c, rows = setup.performance.grid.source_in_c[0], plant.series
-    cold = rows["source_c"] < edge_c * rows["duration_s"]
-    if (hours := rows["duration_s"][cold].sum() / HOUR_S) >= 1:
-        coldest_c = (rows["source_c"][cold] / rows["duration_s"][cold]).min()
-        yield (
-            f"for {hours:,.0f} hours the heat pump was off because its source was below "
-            f"{edge_c:g} °C, where its map ends; if yours runs down to {coldest_c:.1f} °C, say so "
-            "in [heat_pump] (min_source_c, or limits.source_in_min_c)"
-        )
+    cold_h = rows["duration_s"][rows["source_c"] < edge_c * rows["duration_s"]].sum() / HOUR_S
+    # Brine warms again as soon as the machine stops, so there it is the count that tells.
+    stayed = f", and stayed there for {cold_h:,.0f} hours" if cold_h >= 1.5 else ""
+    return (
+        f"the source fell below {edge_c:g} °C, where the heat pump's map ends{stayed}; that "
+        f"stopped it {'once' if stops == 1 else f'{stops:,} times'}. If yours runs colder, "
+        "say so in [heat_pump] (min_source_c, or limits.source_in_min_c)"
+    )
 
 
 def _of_the_economics(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]:

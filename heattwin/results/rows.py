@@ -42,6 +42,10 @@ def energy_digits(summary: Summary) -> int:
     return 0 if summary["heat_kwh"] >= 1000 else 1
 
 
+def bill_label(item: str) -> str:
+    return "  VAT" if item == "vat" else f"  {item.replace('_', ' ')}"
+
+
 def duration(days: float) -> str:
     count, unit = (days, "day") if days >= 1 else (days * 24, "hour")
     return f"{round(count, 2):,g} {unit}{'' if round(count, 2) == 1 else 's'}"
@@ -52,8 +56,7 @@ def _outcome(summary: Summary) -> Iterator[Row]:
     yield "Cost", f"{summary['cost']:z,.2f}", currency
     if len(summary["bill"]) > 1:
         for name, amount in summary["bill"].items():
-            label = "VAT" if name == "vat" else name.replace("_", " ")
-            yield f"  {label}", f"{amount:z,.2f}", currency
+            yield bill_label(name), f"{amount:z,.2f}", currency
     if summary["days"] > 366.5:
         yield (
             "Cost per 365 days",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
-from heattwin.results.rows import Summary, duration, energy_digits
+from heattwin.results.rows import Summary, bill_label, duration, energy_digits
 
 Runs: TypeAlias = Mapping[str, Summary]
 
@@ -85,15 +85,17 @@ def table_rows(runs: Runs) -> list[list[str]]:
     money, energy = runs[first]["currency"], energy_digits(runs[first])
     columns = [
         {**run, **(run["economics"] or {}), "saving": savings[name], "stored": _stored_kwh(run)}
+        | {f"bill.{item}": amount for item, amount in run["bill"].items()}
         | ({} if run["mean_room_c"] is not None else {"discomfort_kh": None})
         | ({} if any(each["fuel_kwh"] for each in runs.values()) else {"fuel_kwh": None})
         for name, run in runs.items()
     ]
-    columns[0]["saving"] = None
+    columns[0]["saving"], items = None, runs[first]["bill"]
     rows = [
         [label, unit, *(_cell(column.get(key), digits) for column in columns)]
         for label, unit, key, digits in (
             ("Cost", money, "cost", 2),
+            *((bill_label(item), money, f"bill.{item}", 2) for item in items if len(items) > 1),
             (f"Saving against {first}", "%", "saving", 1),
             ("Electricity", "kWh", "electricity_kwh", energy),
             ("Fuel", "kWh", "fuel_kwh", energy),

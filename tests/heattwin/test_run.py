@@ -246,7 +246,15 @@ def test_a_slip_that_would_quietly_change_the_answer_is_named(
 def test_hours_below_the_maps_coldest_source_are_named():
     cold = {"source.temperature_c": -6}  # The single-stage map ends at -5 °C by default.
     warnings = heattwin.run("house-ammonia", days=0.5, settings=cold).summary["warnings"]
-    assert "for 12 hours the heat pump was off because its source was below -5 °C" in str(warnings)
+    assert "below -5 °C, where the heat pump's map ends, and stayed there for 12" in str(warnings)
+
+
+def test_stops_on_brine_that_only_the_machine_itself_cools_too_far_are_named():
+    pytest.importorskip("pygfunction")
+    short = {"kind": "borehole", "temperature_c": 2, "boreholes": {"depth_m": 40}}
+    summary = heattwin.run("house-ammonia", days=1, settings={"source": short}).summary
+    stops = summary["limit_stops"]["source_temperature"]
+    assert f"that stopped it {stops} times" in str(summary["warnings"])
 
 
 def test_a_run_of_several_years_also_gives_the_cost_of_one():

@@ -31,6 +31,11 @@ def verdict(runs: list[Run]) -> Iterator[str]:
     kindest = min(others, key=lambda run: (run["unmet_kwh"], run["discomfort_kh"]))
     if given_up := ", and ".join(comfort_given_up(best, kindest)):
         yield f"  But against {described(kindest['settings'])}, {given_up}"
+    if with_capital and max(done, key=lambda run: run["economics"]["present_value"]) is not best:
+        yield (
+            "  Go by that, not by the present value: it is against a boiler that follows each "
+            "run's own heat"
+        )
     if "buffer.volume_l" in best["settings"] and not with_capital:
         yield (
             "  The tank's own price is not counted: run a whole year with economics.investment and "

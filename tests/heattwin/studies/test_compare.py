@@ -118,3 +118,13 @@ def test_bad_controllers_are_refused_before_any_run(compare, tmp_path, names, me
     printed = compare(names, "--out", "o")
     assert printed.returncode == 2 and message in printed.stderr
     assert "Simulating" not in printed.stderr and not (tmp_path / "o").exists()
+
+
+def test_the_table_splits_a_bill_of_several_items(cli):
+    options = "--set", "tariff.peak_per_kw=5", "--set", "tariff.vat_percent=25", "--days", 0.25
+    both = "--controller", "onoff", "--controller", "frequency"
+    printed = cli("compare", "house-ammonia", *both, *options).stdout
+    first = {cells[0]: cells[2] for line in printed.splitlines() if len(cells := line.split()) == 4}
+    parts = [float(first[item]) for item in ("energy", "peak", "VAT")]
+    assert sum(parts) == pytest.approx(float(first["Cost"]), abs=0.02)
+    assert "peaks: billed on this plant alone" in printed

@@ -42,8 +42,10 @@ def test_the_verdict_names_the_cheapest_those_as_good_and_the_comfort_it_cost(ru
 
 def test_the_verdict_counts_capital_where_it_is_known_and_compares_only_like_with_like(run):
     runs = [
-        run(1, 100, economics={"annual_cost": 900}),
-        run(2, 110, economics={"annual_cost": 800}),
+        run(1, 100, economics={"annual_cost": 900, "present_value": 1}),
+        run(2, 110, economics={"annual_cost": 800, "present_value": 2}),
     ]
     assert list(verdict(runs)) == ["Lowest annual cost, with capital: size=2"]
+    runs[0]["economics"]["present_value"] = 3
+    assert "not by the present value" in list(verdict(runs))[1]
     assert not list(verdict([run(1, 100), run(2, 90, currency="NOK")]))
