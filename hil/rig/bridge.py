@@ -81,7 +81,7 @@ class Bridge:
         self._bus = Bus(registers, link, ledger, self._event)
         self._sensors = Sensors(registers, check_staleness=not lockstep)
         self.compressor = Compressor(registers, rules, ledger)
-        self._outputs = Outputs(self._bus, self.compressor)
+        self._outputs = Outputs(self._bus, self.compressor, link.armed)
         info = replace(twin.info, protections=rules)
         self._worker = Worker(controller, info, self.shadow.trial, self._safety.controller_s)
         self._pacer = Pacer(min(self._safety.period_s, twin.info.period_s))

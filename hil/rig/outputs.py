@@ -15,7 +15,8 @@ from hil.rig.shadow import Wishes
 class Outputs:
     """`plan` works out a cycle's values and `send` writes them; unarmed, only the first happens."""
 
-    def __init__(self, bus: Bus, compressor: Compressor) -> None:
+    def __init__(self, bus: Bus, compressor: Compressor, armed: bool) -> None:
+        self._armed = armed
         self._bus, self._compressor, signals = bus, compressor, bus.outputs
         self._speed, self._run = signals.get("speed"), signals.get("run")
         self._heartbeat, self._step = signals.get("heartbeat"), signals.get("step_s")
@@ -103,7 +104,9 @@ class Outputs:
         last = self._settings[signal] or Setting(wish)
         setting = limiter.next(last, wish, now_s, step_s, must_stop=name in wishes.at_limit)
         self._settings[signal], self.values[name] = setting, setting.value
-        self._planned[signal] = signal.raw_within(setting.value, limiter.lowest, limiter.highest)
+        if self._armed:  # Only then is it known that every value has a raw number.
+            limits = limiter.lowest, limiter.highest
+            self._planned[signal] = signal.raw_within(setting.value, *limits)
 
     def _plan_compressor(self, wishes: Wishes, now_s: float, step_s: float) -> None:
         compressor, raws, values = self._compressor, self._planned, self.values

@@ -32,7 +32,9 @@ def test_an_output_that_would_not_obey_is_checked_but_never_armed(
         file.write(registers.file.text)
     rig = "rig", "house-ammonia", "--days", 1, "--map", "map.toml", "--port", endpoint.port
     checked, armed = cli(*rig, "--check"), cli(*rig, "--arm", "--duration-s", 0.1)
-    assert (checked.returncode, armed.returncode, bench.writes) == (0, 2, [])
+    watched = cli(*rig, "--duration-s", 0.05)
+    assert (checked.returncode, watched.returncode, armed.returncode) == (0, 0, 2)
+    assert bench.writes == []
     for done in (checked, armed):
         assert f"write.{name}." in done.stderr and message in done.stderr
 
