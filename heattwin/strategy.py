@@ -116,6 +116,8 @@ def _plug_in(path: Path, class_name: str, parameters: dict[str, Any], source: by
             ]
             offer = f"; it has {', '.join(classes)}" if classes else ""
             raise InputError(f"{path} has no class {class_name} with a method `step`{offer}")
+        if parameters:
+            _check_parameters(found, parameters)
         controller = cast(Controller, found(**parameters))
     except InputError:
         raise
@@ -123,3 +125,13 @@ def _plug_in(path: Path, class_name: str, parameters: dict[str, Any], source: by
         trace = users_traceback(error)
         raise InputError(f"{path}:{class_name} could not be loaded:\n{trace}") from None
     return controller
+
+
+def _check_parameters(kind: type, given: dict[str, Any]) -> None:
+    taken = inspect.signature(kind).parameters
+    if all(each.kind is not each.VAR_KEYWORD for each in taken.values()):
+        for name in (name for name in given if name not in taken):
+            hint = did_you_mean(name, taken) or f"; it takes {', '.join(taken) or 'none'}"
+            raise SettingError(
+                f"controller.{kind.__name__}.{name}", f"is not a parameter of the class{hint}"
+            )

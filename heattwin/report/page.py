@@ -19,7 +19,10 @@ from heattwin.results.side_by_side import table_rows, warnings_of
 from scenarios.load import to_toml
 
 _HERE = Path(__file__).parent
-_HEADLINES = "Cost", "Electricity", "SPF", "Unmet heat", "Discomfort", "Starts", "Pay-off"
+_HEADLINES = (
+    *("Cost", "Cost per 365 days", "Electricity", "SPF"),
+    *("Unmet heat", "Discomfort", "Starts", "Pay-off"),
+)
 
 
 def write_report(path: Path, results: Mapping[str, Result]) -> None:

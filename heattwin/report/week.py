@@ -16,6 +16,7 @@ _MOST_VALUES = 1_500_000
 """4 MB of the page, which has 5 MB of plotly and must stay under 10 MB."""
 _MOST_POINTS_A_WEEK = _WEEK_S // 60
 _PANEL_PX, _GAP_PX = 100, 30
+_STEADY_K = 0.01
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,11 @@ def _panels(runs: Sequence[ShownRun], longest: ShownRun) -> Iterator[_Panel]:
     price = _Line(longest, "price", "price", INK)
     yield _Panel("<b>Price</b>", f"{longest.summary['currency']}/kWh", [price])
     outside = [_Line(longest, "outdoor_c", "outdoor", INK)]
-    yield _Panel("<b>Outdoor</b> temperature", "°C", outside)
+    if np.ptp(columns["source_c"]) < _STEADY_K or longest.recording.setup.source.follows_outdoor:
+        yield _Panel("<b>Outdoor</b> temperature", "°C", outside)
+    else:
+        source = each("source_c", "source", "dot")
+        yield _Panel("<b>Outdoor</b>, and source (dotted)", "°C", outside + source)
     yield _Panel("<b>Compressor speed</b>", "of rated", each("speed", "speed"))
     yield _Panel("<b>Electric power</b>, with heaters", "kW", each("power_kw", "power"))
     if "room_c" not in columns:

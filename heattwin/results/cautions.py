@@ -6,11 +6,13 @@ from typing import Any
 from scenarios.build import Setup
 from scenarios.schema.section import input_files
 from twin.errors import did_you_mean
+from twin.maps import lookup
 from twin.plant.plant import Plant
-from twin.units import HOUR_S
+from twin.units import DAY_S, HOUR_S
 
 _MORE_THAN_A_TRACE = 0.001
 _NOTABLE_BACKUP = 0.1
+_MANY_STARTS, _SHORT_RUN_MIN = 1000, 30
 _SEEN_SHORTAGE_K = 1.0
 
 
@@ -41,6 +43,12 @@ def _of_the_operation(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]
             "hours the heat pump was beyond the data behind its map"
             + ("; docs/your-own-heat-pump.md shows how much that matters" if own_data else "")
         )
+    starts = summary["starts"]
+    if starts >= _MANY_STARTS and (run_min := 60 * summary["running_h"] / starts) < _SHORT_RUN_MIN:
+        yield (
+            f"the compressor started {starts:,} times and ran only {run_min:.0f} minutes each; "
+            "the bill has no wear in it (see economics.per_start)"
+        )
     if summary["interventions"]["speed_range"]:
         yield (
             "the controller asked for a speed below 0 or above "
@@ -64,6 +72,13 @@ def _of_a_cold_source(setup: Setup, plant: Plant, stops: int) -> str:
 
 def _of_the_economics(setup: Setup, summary: Mapping[str, Any]) -> Iterator[str]:
     scenario = setup.scenario
+    # No fixed charge comes near the cost of running flat out, but one in pence or cents does.
+    most_kwh = setup.performance.table[..., lookup.POWER].max() * DAY_S / HOUR_S
+    if scenario.tariff.fixed_per_day > most_kwh * max(setup.inputs.profiles.price.mean(), 0.05):
+        yield (
+            f"tariff.fixed_per_day is {scenario.tariff.fixed_per_day:g} {summary['currency']}, "
+            "more than the heat pump costs in a day at full power; is it in hundredths?"
+        )
     if scenario.economics and summary["economics"] is None:
         yield f"no economics: they need a whole year, and this run has {summary['days']:g} days"
     saved_boiler = (

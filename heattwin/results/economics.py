@@ -26,8 +26,9 @@ def economics(setup: Setup, plant: Plant, summary: dict[str, Any]) -> dict[str, 
         boiler_cost = fuel_kwh.sum() * setup.fuel_per_kwh
         boiler_cost += setup.inputs.tariff.bill(0 * fuel_kwh).total
         boiler_co2_kg = float(fuel_kwh.sum()) * backup.fuel_co2_kg_per_kwh
+    wear = table.per_start * rate * summary["starts"]
     appraisal = appraise(
-        Option(setup.investment, table.maintenance, summary["cost"] / years),
+        Option(setup.investment, table.maintenance, (summary["cost"] + wear) / years),
         Option(
             table.boiler_investment * rate, table.boiler_maintenance, float(boiler_cost) / years
         ),

@@ -64,15 +64,28 @@ def comfort_given_up(cheaper: Summary, dearer: Summary) -> Iterator[str]:
 
 def _catches(cheaper: Summary, dearer: Summary) -> Iterator[str]:
     yield from comfort_given_up(cheaper, dearer)
+    saving = dearer["cost"] - cheaper["cost"]
+    share = (_peak_charges(dearer) - _peak_charges(cheaper)) / saving
+    if share > _SHARE_OF_SAVING and "other_load" not in cheaper["inputs"]:
+        yield (
+            f"{min(share, 1):.0%} of the saving is in peak charges, which may not fall where other "
+            "loads share the meter (tariff.other_load)"
+        )
     borrowed_kwh = _stored_kwh(dearer) - _stored_kwh(cheaper)
     worth = borrowed_kwh * dearer["cost"] / dearer["heat_kwh"] if dearer["heat_kwh"] else 0.0
-    if borrowed_kwh > _LEAST_SHOWN and worth > _SHARE_OF_SAVING * (
-        saving := dearer["cost"] - cheaper["cost"]
-    ):
+    if borrowed_kwh > _LEAST_SHOWN and worth > _SHARE_OF_SAVING * saving:
         yield (
             f"it ended with {borrowed_kwh:,.1f} kWh less heat in store, worth about "
             f"{worth:,.2f} of the {saving:,.2f} {dearer['currency']} saved; a longer run is fairer"
         )
+
+
+def _peak_charges(run: Summary) -> float:
+    """With their share of the VAT."""
+    bill = run["bill"]
+    before_vat = run["cost"] - bill.get("vat", 0) - bill.get("fuel", 0)
+    vat = bill.get("vat", 0) / before_vat if before_vat else 0.0
+    return float((bill.get("peak", 0) + bill.get("capacity", 0)) * (1 + vat))
 
 
 def _stored_kwh(run: Summary) -> float:

@@ -100,8 +100,12 @@ def _inputs(setup: Setup) -> dict[str, str]:
         names = ", ".join(file.name for file in files)
         lines["heat_pump"] = f"{names}, as the kind {setup.scenario.heat_pump.kind}"
     tariff = setup.scenario.tariff
-    if (tariff.peak_per_kw or tariff.capacity_steps) and not tariff.other_load.file:
-        lines["peaks"] = "billed on this plant alone; tariff.other_load adds the rest of the meter"
+    if tariff.peak_per_kw or tariff.capacity_steps:
+        lines["peaks"] = (
+            "billed with tariff.other_load, which no controller sees"
+            if tariff.other_load.file
+            else "billed on this plant alone; tariff.other_load adds the rest of the meter"
+        )
     if setup.spec.dhw is None:
         lines.pop("draws", None)
     if (house := setup.scenario.building) and "demand" in lines:

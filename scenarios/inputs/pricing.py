@@ -42,6 +42,11 @@ def build_tariff(
     if with_vat := prices is not None and prices.series.includes_vat:
         per_kwh["energy"] = energy.per_kwh / (1 + vat)
         described += ", VAT included"
+    if prices is not None and prices.series.includes_grid and settings.grid_per_kwh:
+        warnings.append(
+            f"{prices.series.layout} rates include the network's costs, so tariff.grid_per_kwh "
+            "counts them twice"
+        )
     if _has_charges(settings):
         described += f"; fees in {energy.currency}"
     elif not vat and not with_vat:

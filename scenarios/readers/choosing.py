@@ -89,7 +89,9 @@ def choose_area(table: Table, layout: Layout, request: Request) -> tuple[Table, 
         if wanted is not None:
             found = _matching(wanted, dict(enumerate(areas)), as_area=True)
         if len(found) != 1:
-            problem = f"it has no one area {quoted(wanted)}" if wanted else "it has several areas"
+            problem = "it has several areas"
+            if wanted:
+                problem = f"{'several' if found else 'none'} of its areas match {quoted(wanted)}"
             raise request.choose(problem, "area", areas)
         area = areas[found[0]]
         table = _with_cell(table, index, [area]) if len(areas) > 1 else table

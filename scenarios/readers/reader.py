@@ -64,6 +64,7 @@ def read_series(
         timezone=intervals.timezone,
         area=area,
         includes_vat=with_vat,
+        includes_grid=layout.includes_grid,
         humidity=read_humidity(table, intervals.places, layout, request) if weather else None,
         sky=read_sky(table, intervals.places, step_s, layout, request) if weather else None,
     )

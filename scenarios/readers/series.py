@@ -57,6 +57,7 @@ class Series:
     timezone: str | None = None
     area: str | None = None
     includes_vat: bool = False
+    includes_grid: bool = False
     humidity: Floats | None = None
     """From 0 to 1, NaN where it is missing."""
     sky: Sky | None = None

@@ -28,6 +28,7 @@ class Economics(Section):
         0, ge=0, description="Added to the investment for each litre of the buffer."
     )
     maintenance: float = Field(0, ge=0, le=1, description="A year, as a share of the investment.")
+    per_start: float = Field(0, ge=0, description="The compressor's wear at each start.")
     boiler_investment: float = Field(0, ge=0, description="The boiler that is not bought.")
     boiler_maintenance: float = Field(0, ge=0, le=1, description="Likewise for the boiler.")
     interest: float = Field(0.05, ge=0, lt=1, description="Real interest a year, as a fraction.")

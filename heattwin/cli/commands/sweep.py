@@ -56,7 +56,9 @@ def command(
     only = names[0] if len(names) == 1 else None
     keys = overrides(options.parse_settings(settings), only, prices, weather, demand, draws, days)
     with progress_bar() as progress:
-        sweep = run_sweep(scenario, axes, keys, out, jobs, scheduler, force, progress)
+        sweep = run_sweep(
+            scenario, axes, keys, out, jobs, scheduler, force, progress, print_warnings
+        )
     runs = sweep.runs
     failed = [run for run in runs if "error" in run]
     if as_json:
@@ -67,7 +69,7 @@ def command(
         for line in verdict(runs):
             print(line)
         print_whereabouts(out, "sweep.csv")
-    print_warnings(warnings_of(runs))
+    print_warnings(each for each in warnings_of(runs) if each not in sweep.warnings)
     for error in errors_of(runs):
         print_error(HeattwinError(error), as_json=False)
     if failed:

@@ -1,7 +1,7 @@
 """A sweep from its grid to its folder."""
 
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
@@ -87,8 +87,12 @@ def run_sweep(
     scheduler: str | None = None,
     force: bool = False,
     progress: Progress = silent,
+    warn: Callable[[list[str]], None] = lambda warnings: None,
 ) -> Sweep:
-    """Raises `InputError` where no run at all has good input. `force` reuses no earlier run."""
+    """Raises `InputError` where no run at all has good input. `force` reuses no earlier run.
+
+    `warn` gets the warnings about the grid before any run, while stopping still saves time.
+    """
     if jobs is not None and scheduler is not None:
         raise InputError("jobs are for this machine and a scheduler for a cluster; give only one")
     if jobs is not None and jobs < 1:
@@ -106,6 +110,7 @@ def run_sweep(
             else:
                 sweep.waiting[index] = planned
     sweep.warnings += _unscaled_losses(scenarios)
+    warn(sweep.warnings)
     try:
         if sweep.waiting:
             _run_waiting(sweep, folder, jobs or cores(), scheduler, progress)

@@ -1,5 +1,6 @@
 """A sweep's runs as tables: all figures for the CSV file, and the main ones for the eye."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -56,7 +57,8 @@ def warnings_of(runs: list[Run]) -> list[str]:
         for what, key in (("currency", "currency"), ("length", "days"))
         if len({run[key] for run in done}) > 1
     ]
-    return warnings + _each_once([(run, text) for run in done for text in run["warnings"]], done)
+    own = [(run, text) for run in done for text in run["warnings"]]
+    return warnings + _alike_once(_each_once(own, done))
 
 
 def errors_of(runs: list[Run]) -> list[str]:
@@ -73,3 +75,14 @@ def _each_once(messages: list[tuple[Run, str]], runs: list[Run]) -> list[str]:
         whose = f"{first} and {len(others)} more" if others else first
         lines.append(text if len(others) + 1 == len(runs) else f"{whose}: {text}")
     return lines
+
+
+def _alike_once(lines: list[str]) -> list[str]:
+    """The first of each set of warnings that differ only in their figures."""
+    alike: dict[str, list[str]] = {}
+    for line in lines:
+        alike.setdefault(re.sub(r"^\S+=.*?: |[\d.,]+", "", line), []).append(line)
+    return [
+        first + (f" ({len(rest)} like it, with other figures)" if rest else "")
+        for first, *rest in alike.values()
+    ]

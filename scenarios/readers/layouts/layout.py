@@ -30,6 +30,8 @@ class Layout:
     """Where the file gives none. {currency} stands for the one that it names."""
     includes_vat: str | None = None
     """Finds the columns whose prices include VAT."""
+    includes_grid: bool = False
+    """Its prices are a supplier's whole rate, with the network's costs and levies."""
     ignore: Mapping[str, str] = field(default_factory=dict)
     """Where a column that a key finds tells parallel series apart, the value finds the others."""
 

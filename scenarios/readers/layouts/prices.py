@@ -49,6 +49,7 @@ LAYOUTS = (
         names={0: "time (UTC)", 1: "local clock", 2: "region", 3: "region name", 4: "price"},
         unit="p/kWh",
         includes_vat="price",
+        includes_grid=True,
     ),
     Layout(
         "Octopus Agile",
@@ -56,6 +57,7 @@ LAYOUTS = (
         header=("^periodfrom$", "^agileimportprice"),
         column="import",
         includes_vat="import",
+        includes_grid=True,
         date_order="dmy",
     ),
     Layout(
@@ -64,6 +66,7 @@ LAYOUTS = (
         header=("^value(inc|exc)vat$",),
         unit="p/kWh",
         includes_vat="inc.?vat",
+        includes_grid=True,
     ),
     Layout(
         "PSE",

@@ -123,7 +123,9 @@ def test_bad_controllers_are_refused_before_any_run(compare, tmp_path, names, me
 def test_the_table_splits_a_bill_of_several_items(cli):
     options = "--set", "tariff.peak_per_kw=5", "--set", "tariff.vat_percent=25", "--days", 0.25
     both = "--controller", "onoff", "--controller", "frequency"
-    printed = cli("compare", "house-ammonia", *both, *options).stdout
+    finished = cli("compare", "house-ammonia", *both, *options)
+    printed = finished.stdout
+    assert "of the saving is in peak charges" in finished.stderr
     first = {cells[0]: cells[2] for line in printed.splitlines() if len(cells := line.split()) == 4}
     parts = [float(first[item]) for item in ("energy", "peak", "VAT")]
     assert sum(parts) == pytest.approx(float(first["Cost"]), abs=0.02)

@@ -3,6 +3,7 @@
 import pytest
 
 import heattwin
+from heattwin.studies.sweep.table import warnings_of
 from heattwin.studies.sweep.verdict import verdict
 
 
@@ -49,3 +50,20 @@ def test_the_verdict_counts_capital_where_it_is_known_and_compares_only_like_wit
     runs[0]["economics"]["present_value"] = 3
     assert "not by the present value" in list(verdict(runs))[1]
     assert not list(verdict([run(1, 100), run(2, 90, currency="NOK")]))
+
+
+def test_short_cycles_are_named_and_their_wear_is_part_of_the_annual_cost():
+    small = {"buffer.volume_l": 100, "economics.investment": 0, "economics.per_start": 0.02}
+    summary = heattwin.run("house-ammonia", "onoff", settings=small).summary
+    wear = summary["economics"]["annual_cost"] - summary["cost"]
+    assert wear == pytest.approx(0.02 * summary["starts"])
+    assert "the bill has no wear in it" in str(summary["warnings"])
+
+
+def test_warnings_that_differ_only_in_their_figures_are_shown_once(run):
+    runs = [run(size, 1, warnings=[f"for {size}.5 hours it was cold"]) for size in (1, 2, 3)]
+    runs[2]["warnings"].append("it was hot")
+    assert warnings_of(runs) == [
+        "size=1: for 1.5 hours it was cold (2 like it, with other figures)",
+        "size=3: it was hot",
+    ]

@@ -211,3 +211,12 @@ def test_an_ore_needs_its_currency(load, file):
 
 def test_a_fee_in_cents_draws_a_warning(load):
     assert "tariff.grid_per_kwh has 8 EUR" in load(tariff={"grid_per_kwh": 8}, days=1).warnings[0]
+
+
+@pytest.mark.parametrize("grid_per_kwh", [0, 0.05])
+def test_a_grid_fee_on_a_suppliers_whole_rate_draws_a_warning(grid_per_kwh, load, file):
+    prices = file("value_inc_vat", [20, 21], JANUARY)
+    warnings = load(
+        prices=prices, tariff={"currency": "GBP", "grid_per_kwh": grid_per_kwh}
+    ).warnings
+    assert ("counts them twice" in str(warnings)) == bool(grid_per_kwh)
