@@ -11,43 +11,52 @@ Level: TypeAlias = Literal["minimum", "middle", "nominal", "maximum"]
 """An inverter's speed, where a datasheet gives it no number."""
 
 QUANTITIES = ("heat", "power", "cop")
+UNNAMED_SOURCE = "□"
+"""Stands for the letter of a point that was written without one."""
 LEVELS: dict[Level, str] = {
     "minimum": r"\bmin(?:imum|imale?)?\b",
     "middle": r"\bmid(?:dle)?\b|\bintermediate\b",
-    "nominal": r"\bnom(?:inale?)?\b|\brated\b|\bnenn",
-    "maximum": r"\bmax(?:imum|imale?)?\b",
+    "nominal": r"\bnom(?:inale?|inell?)?\b|\brated\b|\bnenn",
+    "maximum": r"\bma(?:x|ks)(?:imum|imale?)?\b",
 }
 
+_NORDIC_AIR = r"\bu[td]e(?:\b|temp|luft)|utomhus"
+_NORDIC_BRINE = r"kuldebærer|köldbärar"
 _MEANINGS = {
     "other": r"cool|kühl|kälte|\bcc\b|\beer\b|scop|return|rücklauf|sink in|source out|wet|\bwb\b"
-    r"|current|rate\b|l/|m3|m³|kg|pressure|sound|extract|absorbed heat",
-    "cop": r"\bcop(?:d|h)?\b|leistungszahl",
+    r"|current|rate\b|l/|m3|m³|kg|pressure|sound|extract|absorbed heat"
+    r"|kjøl|køl(?:e|ing)|\bkyl|\bretur",
+    "cop": r"\bcop(?:d|h)?\b|leistungszahl|v[aä]rmefaktor",
     "speed": r"speed|drehzahl|frequen|\bhz\b|\brp[sm]\b|\bplr\b|part.?load|load ratio|modulation",
     "source": r"source|outdoor|outside|ambient|\bt?amb\b|\bair\b|brine|au(?:ss|ß)en|quelle|\bsole"
-    r"|\boat\b|\btj\b",
-    "sink": r"sink|flow|supply|leaving|outlet|water|vorlauf|\blw[tc]\b",
+    rf"|\boat\b|\btj\b|{_NORDIC_AIR}|{_NORDIC_BRINE}",
+    "sink": r"sink|flow|supply|leaving|outlet|water|vorlauf|\blw[tc]\b"
+    r"|\btur(?:\b|temp|vann)|framledning|fremlø[bp]",
     "temperature": r"temp|^t\b|^tout\b",
-    "power": r"input|elec|consum|absorbed|aufnahme|\bp ?(?:el|e|i|in)\b",
-    "heat": r"heat(?! pump)|capacity|output|therm|heiz|wärme|\bq|\bhc\b|\bp ?(?:dh|th|h)\b",
+    "power": r"input|elec|consum|absorbed|aufnahme|\bp ?(?:el|e|i|in)\b"
+    r"|(?:tilført|tillförd|opptatt|optage[nt]) (?:el.?)?effekt|\bel.?effekt|effektf[oö]rbru",
+    "heat": r"heat(?! pump)|capacity|output|therm|heiz|wärme|\bq|\bhc\b|\bp ?(?:dh|th|h)\b"
+    r"|v[aä]rme(?:effekt|kapa|y[td]else)|a[vf]gi(?:tt|ve[nt]) effekt",
     "bare power": r"power|\bp\b",
 }
 """The first that matches holds."""
 _OTHER_END = {
     "sink": r"inlet|entering|\bewt\b|eintritt|water in\b(?! ?[°º]| deg)",
-    "source": r"outlet|leaving|austritt|(?:brine|sole) (?:out|aus)\b",
+    "source": r"outlet|leaving|austritt|(?:brine|sole) (?:out|aus)\b|\bu[td](?:gående)?\b",
 }
 """A table is against the sink's outlet and the source's inlet; these are some kelvin off."""
 _MEDIA: dict[Medium, str] = {
-    "brine": r"brine|\bsole|^b ?[-+−–]? ?\d",
+    "brine": rf"brine|\bsole|{_NORDIC_BRINE}|^b ?[-+−–]? ?\d",
     "water": r"(?:ground|source) ?water|^w ?\+? ?\d",
-    "air": r"outdoor|outside|ambient|\bt?amb\b|\bair\b|au(?:ss|ß)en|\boat\b|^a ?[-+−–]? ?\d",
+    "air": r"outdoor|outside|ambient|\bt?amb\b|\bair\b|au(?:ss|ß)en|\boat\b|^a ?[-+−–]? ?\d"
+    rf"|{_NORDIC_AIR}",
 }
 
 _NUMBER = r"\d{1,3}(?:[.,]\d+)?"
 _SIGNED = rf"[-+−–]? ?{_NUMBER}"
 _TEMPERATURE = re.compile(rf"(?i)[abw]? ?({_SIGNED}) ?[°º]? ?([cfk])?")
 _POINT = re.compile(
-    rf"(?i)(?<![a-z\d])(?P<source>[abw] ?(?P<source_c>{_SIGNED}))(?: ?[°º]? ?c)?"
+    rf"(?i)(?<![a-z\d])(?P<source>[abw{UNNAMED_SOURCE}] ?(?P<source_c>{_SIGNED}))(?: ?[°º]? ?c)?"
     rf"(?: ?\({_SIGNED}\))?[ /|;,_-]*w ?(?:\d\d ?[-–/] ?)?(?P<sink_c>\d\d?)(?!\d)(?: ?[°º] ?c)?"
 )
 """Also with a wet bulb and the water's inlet, as in A7(6)/W30-35."""
@@ -60,6 +69,8 @@ _BARE_SINK = re.compile(r"(?<![\d.,@-])(?<!\b[Rr])([2-9]\d)(?![\d.,]| ?(?i:%|hz|
 _SPEED = re.compile(rf"(?i)(?:@|speed) ?({_NUMBER})|({_NUMBER}) ?(?:%|hz|rps)")
 _WARMEST_C = 220
 _WARMEST_CHILLED_C = 25
+_LARGEST_RISE_K = 10
+"""That of EN 14511's W55-65."""
 
 
 class Point(NamedTuple):
@@ -131,6 +142,18 @@ def titled_sink_c(title: str, may_be_bare: bool) -> float | None:
     if len(marks) == 1 and (marks[0]["w"] or re.search(_MEANINGS["sink"], words_of(title))):
         return marked_sink_c(marks[0][0])
     return None
+
+
+def may_be_inlet(sink_c: float, label: str, headings: list[list[str]]) -> bool:
+    """As the 30 of the label "Heat W30-35" is, or that of a heading "Water inlet, 30, 47"."""
+    if pair := re.search(rf"(?<!\d){sink_c:g} ?[-–/] ?(\d\d)(?!\d)", label):
+        return 0 < int(pair[1]) - sink_c <= _LARGEST_RISE_K
+    return any(
+        re.search(_MEANINGS["sink"], words) and re.search(_OTHER_END["sink"], words)
+        for cells in headings
+        if any(temperature_c(cell, None) == sink_c and cell in label for cell in cells)
+        for words in map(words_of, cells)
+    )
 
 
 def is_abbreviated(label: str) -> bool:

@@ -1,15 +1,32 @@
 """Finding the figures of a datasheet, in the layouts that makers use."""
 
+from itertools import pairwise
+
 from scenarios.readers.machines.labels import QUANTITIES, meaning_of
+from scenarios.readers.machines.layouts.bare_points import with_bare_points
 from scenarios.readers.machines.layouts.blocks import in_blocks
 from scenarios.readers.machines.layouts.columns import Columns
-from scenarios.readers.machines.layouts.figure import Figure
+from scenarios.readers.machines.layouts.figure import ACCEPTED, Figure
 from scenarios.readers.machines.layouts.rows import in_rows
 from scenarios.readers.machines.sheet import Sheet
+from scenarios.readers.request import quoted
+from scenarios.readers.spelling import role_of
 from twin.errors import InputError
+
+_FEWEST_COLUMNS = 3
+"""A point, its heat and its power."""
 
 
 def figures_of(sheet: Sheet) -> list[Figure]:
+    try:
+        return _in_any_layout(sheet)
+    except InputError:
+        if (spelt_out := with_bare_points(sheet)) is None:
+            raise
+    return _in_any_layout(spelt_out)
+
+
+def _in_any_layout(sheet: Sheet) -> list[Figure]:
     # Split at its spaces, any sentence about heat and power would pass for a header.
     has_cells = sheet.cells.separator != " "
     for row, labels in enumerate(sheet.text):
@@ -18,11 +35,15 @@ def figures_of(sheet: Sheet) -> list[Figure]:
         has_source = meanings & {"source", "temperature"}
         if has_heat_and_power or (has_source and len(meanings & set(QUANTITIES)) > 1):
             return list(Columns(sheet, row).figures())
-    figures = _in_blocks_or_rows(sheet) if has_cells else list(in_blocks(sheet))
+    try:
+        figures = _in_blocks_or_rows(sheet) if has_cells else list(in_blocks(sheet))
+    except InputError as error:
+        # A header with one known name passes for the title of a matrix, and fails as that.
+        raise _unknown_names(sheet) or error from None
     if not any(figure.quantity == "heat" for figure in figures):
-        raise sheet.request.error(
-            "it has no header that names the heat and the power or COP; "
-            "name the columns as in: source_in_c, sink_out_c, heat_kw, power_kw"
+        raise _unknown_names(sheet) or sheet.request.error(
+            "it has no header that names the heat and the power or COP, and no row of heat at a "
+            f"point such as A7/W35; {ACCEPTED}"
         )
     return figures
 
@@ -36,3 +57,22 @@ def _in_blocks_or_rows(sheet: Sheet) -> list[Figure]:
             return figures
         raise
     return figures or list(in_rows(sheet))
+
+
+def _unknown_names(sheet: Sheet) -> InputError | None:
+    """For a row of names above numbers, of which only some are understood."""
+    rows = [row for row, cells in enumerate(sheet.text) if any(cells)]
+    for row, below in pairwise(rows if sheet.cells.separator != " " else []):
+        names = [cell for cell in sheet.text[row] if cell]
+        is_header = len(names) >= _FEWEST_COLUMNS and {*map(role_of, names)} == {"text"}
+        above = zip(sheet.text[row], sheet.text[below], strict=True)
+        known = {meaning_of(name) for name, cell in above if role_of(cell) == "number"}
+        unknown = [name for name in names if not meaning_of(name)]
+        if is_header and unknown and known & set(QUANTITIES):
+            lacking = "power or the COP" if "heat" in known else "heat"
+            return sheet.error(
+                row,
+                f"no column is known as the {lacking} (not understood: "
+                f"{', '.join(map(quoted, unknown))}); {ACCEPTED}",
+            )
+    return None

@@ -4,7 +4,13 @@ import re
 from collections.abc import Iterator
 
 from scenarios.readers.machines.labels import QUANTITIES, Point, meaning_of, medium_in, point_in
-from scenarios.readers.machines.layouts.figure import Figure, axis_c, figure_at, temperature_at
+from scenarios.readers.machines.layouts.figure import (
+    ACCEPTED,
+    Figure,
+    axis_c,
+    figure_at,
+    temperature_at,
+)
 from scenarios.readers.machines.sheet import Sheet
 from scenarios.readers.request import quoted
 from scenarios.readers.spelling import role_of
@@ -25,7 +31,8 @@ def in_blocks(sheet: Sheet) -> Iterator[Figure]:
             if _block_quantity(title):
                 blocks.append((title, []))
             elif blocks and blocks[-1][1] and any(sheet.numbers[row] > 0):
-                raise sheet.error(row, f"{quoted(words[0])} is not a number")
+                problem = f"is not a number, in what is read as the matrix {quoted(blocks[-1][0])}"
+                raise sheet.error(row, f"{quoted(words[0])} {problem}; {ACCEPTED}")
             elif blocks and blocks[-1][1]:
                 blocks.append(("", []))  # A block of something else, or a footnote.
             if not has_axis:

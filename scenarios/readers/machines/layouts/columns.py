@@ -15,6 +15,7 @@ from scenarios.readers.machines.labels import (
     is_sink,
     level_in,
     marked_sink_c,
+    may_be_inlet,
     meaning_of,
     medium_in,
     point_in,
@@ -23,6 +24,7 @@ from scenarios.readers.machines.labels import (
     titled_sink_c,
 )
 from scenarios.readers.machines.layouts.figure import (
+    ACCEPTED,
     Figure,
     axis_c,
     figure_at,
@@ -59,10 +61,12 @@ class Columns:
         columns = [column for column, label in enumerate(labels) if meaning_of(label) in QUANTITIES]
         by_source = "source" in axes or "source" in self._across
         if not (by_source or "point" in axes or any(point_in(labels[c]) for c in columns)):
+            others = [quoted(each) for c, each in enumerate(labels) if each and c not in columns]
+            read = f" (the other headers are read as {', '.join(others)})" if others else ""
             raise sheet.error(
                 self._header,
-                "no column is the source's inlet temperature; name it source_in_c, or give the "
-                "points as in A7/W35",
+                f"no column is known as the source's inlet temperature{read}; name it source_in_c, "
+                f"or give the points as in A7/W35; {ACCEPTED}",
             )
         for row in self._rows:
             for column in columns:
@@ -89,8 +93,9 @@ class Columns:
         text = self._sheet.text
         if axis not in self._axes:
             above = self._across[axis]
-            filled = (each for each in range(self._left + 1, column + 1) if text[above][each])
-            return above, max(filled, default=column), text[above][self._left]
+            start = self._end_of_name(above)
+            filled = (each for each in range(start, column + 1) if text[above][each])
+            return above, max(filled, default=column), " ".join(filter(None, text[above][:start]))
         own = self._axes[axis]
         if not any(text[row][: own + 1]):
             row = max((each for each in self._rows if each < row and text[each][own]), default=row)
@@ -106,6 +111,11 @@ class Columns:
         if "sink" in self._axes or ("sink" in self._across and not marked_sink_c(label)):
             return axis_c(sheet, *self._place("sink", row, column))
         if sink_c := sink_c_in(label) or marked_sink_c(sheet.request.path.stem):
+            if may_be_inlet(sink_c, label, sheet.text[: self._end]):
+                sheet.request.notes.append(
+                    f"{sink_c:g} °C is taken as the water's outlet, but the headers suggest its "
+                    "inlet; if so, write the outlet instead, as in Heat W35"
+                )
             return sink_c
         if titles := [title for title in self._titles_c if title < row]:
             return self._titles_c[titles[-1]]
@@ -158,6 +168,8 @@ class Columns:
             meaning = meaning_of(cells[left]) if sheet.text[self._header][left] else None
             if is_axis and meaning in ("source", "sink"):
                 across[meaning] = row
+            elif axis := self._lacking_axis(row):
+                across[axis] = row
             elif is_axis and all(medium_in(cells[c]) in ("air", "brine") for c in filled):
                 across["source"] = row
             elif has_levels(cells) or (meaning != "other" and any(map(is_sink, cells[left + 1 :]))):
@@ -165,6 +177,30 @@ class Columns:
             else:
                 break
         return groups, across
+
+    def _end_of_name(self, row: int) -> int:
+        """A row above the headers has its name and unit anywhere before the first quantity."""
+        sheet, cells = self._sheet, self._sheet.text[row]
+        meanings = enumerate(map(meaning_of, sheet.text[self._header]))
+        first = next(column for column, meaning in meanings if meaning in QUANTITIES)
+        words = (c for c in range(first) if cells[c] and temperature_at(sheet, row, c) is None)
+        return max([self._left, *words]) + 1
+
+    def _lacking_axis(self, row: int) -> str | None:
+        """Source or sink, for a row of temperatures named so above headers with only the other."""
+        sheet, start = self._sheet, self._end_of_name(row)
+        cells, headers = sheet.text[row], sheet.text[self._header]
+        values = [temperature_at(sheet, row, c) for c in range(start, len(cells)) if cells[c]]
+        lacking = {"source", "sink"} - set(map(meaning_of, headers))
+        if not values or None in values or len(lacking) != 1:
+            return None
+        for column, name in enumerate(cells[:start]):
+            # Above an empty header and temperatures, a name is that of its own column.
+            below = (temperature_at(sheet, r, column) for r in range(self._end, len(sheet.text)))
+            is_own = not headers[column] and any(each is not None for each in below)
+            if meaning_of(name) in lacking and not is_own and not level_in(name):
+                return meaning_of(name)
+        return None
 
     def _rows_of_data(self) -> list[int]:
         sheet = self._sheet

@@ -15,6 +15,11 @@ from scenarios.readers.machines.labels import (
 from scenarios.readers.machines.sheet import Sheet
 from scenarios.readers.request import quoted
 
+ACCEPTED = (
+    'a layout that is read is the header "source_in_c,sink_out_c,heat_kw,power_kw" above rows '
+    'such as "7,35,8.6,1.9"'
+)
+
 
 class Figure(NamedTuple):
     """One cell. Its `amount` is NaN or 0 where the machine cannot run."""
