@@ -119,3 +119,15 @@ def test_points_that_no_machine_has_are_refused(rated, points, keys, message):
 def test_a_brine_unit_is_refused_on_outdoor_air(examples):
     with pytest.raises(InputError, match=r'source\.kind is "air", but .* from brine'):
         heattwin.run(examples / "rating-points.toml", settings={"heat_pump.medium": "brine"})
+
+
+def test_a_part_load_rating_shows_the_speed_that_gives_its_heat(rated, at):
+    points = [point(0, 35, 3, cop=4.5), point(0, 35, 6, cop=4.2), point(0, 55, 6, cop=2.8)]
+    machine = rated(points).machine()
+    full = at(machine, 0, 35)
+    assert full.details["speed"] == 1
+    assert full.heat_w > 6000
+    assert at(machine, 0, 35, full.details["speed_of_rating"]).heat_w == pytest.approx(
+        3e3, rel=1e-3
+    )
+    assert "speed_of_rating" not in at(machine, 0, 45).details

@@ -14,6 +14,7 @@ from twin.units import celsius, kelvin
 
 _NEAR_K, _NEAR_SPEED = 2.5, 0.05
 """A point this close to the range of the ratings is not called extrapolated."""
+_SAME_K = 0.01
 _STEP_K, _SPEED_STEP = 2.5, 0.075
 _WARMEST_SOURCE_C = {"air": 37.0, "brine": 22.0, "water": 22.0}
 _FROST_FADES_C = (2.0, 3.25, 4.5, 5.75, 7.0)
@@ -40,6 +41,8 @@ class FittedMachine:
         lowest_speed = max(math.floor(self._slowest_rated * 100) / 100, _LOWEST_SPEED)
         self._allowed = replace(allowed, lowest_speed=allowed.lowest_speed or lowest_speed)
         self._nominal = nominal(ratings)
+        speeds = np.clip(swept_m3_s / full_m3_s, self._allowed.lowest_speed, 1.0).tolist()
+        self._rated = [r._replace(speed=speed) for r, speed in zip(ratings, speeds, strict=True)]
         self._sources_c = {rating.source_c for rating in ratings}
         self._sinks_c = {rating.sink_c for rating in ratings}
         self._cycle = hardware.cycle(self._fitted, full_m3_s, self._grid())
@@ -88,6 +91,7 @@ class FittedMachine:
             and speed >= self._slowest_rated - _NEAR_SPEED
         )
         shown = ("evaporating_c", "condensing_c", "source_in_c", "sink_in_c")
+        details = {name: point.details[name] for name in shown}
         return replace(
             point,
             heat_w=heat_w,
@@ -96,9 +100,18 @@ class FittedMachine:
             valve_opening=0.0,
             extrapolated=not covered,
             limits=self._allowed.limits(source_c, out_c),
-            details={name: point.details[name] for name in shown} | self._details,
+            details=details | self._speeds(source_c, out_c, speed) | self._details,
             notes=self._notes,
         )
+
+    def _speeds(self, source_c: float, sink_c: float, speed: float) -> dict[str, float]:
+        """At a rating's temperatures also the speed that gives its heat; of several, the lowest."""
+        rated = [
+            rating.speed
+            for rating in self._rated
+            if math.hypot(rating.source_c - source_c, rating.sink_c - sink_c) < _SAME_K
+        ]
+        return {"speed": speed} | ({"speed_of_rating": min(rated)} if rated else {})
 
     def _grid(self) -> MapGrid:
         allowed = self._allowed
