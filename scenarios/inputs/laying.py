@@ -125,7 +125,9 @@ class Input:
             length_s not in YEARS_S
             and not first_s <= grid.start_s < grid.end_s <= first_s + length_s
         ):
-            how += f", repeated every {length_s / DAY_S:g} days"
+            how += ", repeated every " + (
+                "day" if length_s == DAY_S else f"{length_s / DAY_S:g} days"
+            )
         if day is None and length_s != DAY_S:
             warnings.append(
                 f"{series.name} has no dates, and is laid onto the run {how}; "

@@ -91,7 +91,7 @@ def choose_area(table: Table, layout: Layout, request: Request) -> tuple[Table, 
         if len(found) != 1:
             problem = "it has several areas"
             if wanted:
-                problem = f"{'several' if found else 'none'} of its areas match {quoted(wanted)}"
+                problem = f"it has {'more than one' if found else 'no'} area {quoted(wanted)}"
             raise request.choose(problem, "area", areas)
         area = areas[found[0]]
         table = _with_cell(table, index, [area]) if len(areas) > 1 else table

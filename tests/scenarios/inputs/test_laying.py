@@ -84,7 +84,7 @@ def test_a_year_without_dates_begins_on_its_first_day(load, file):
 def test_a_short_profile_without_dates_repeats_and_says_so(load, file):
     inputs = load(demand=file("kW", range(24)) | {"step_s": 3600, "scale": 2}, days=3)
     assert inputs.profiles.demand_kw[::4].tolist() == list(range(0, 48, 2)) * 3
-    assert "repeated every 1 days" in inputs.described["demand"]
+    assert "repeated every day" in inputs.described["demand"]
 
 
 def test_ten_minute_draws_keep_their_litres(load, file):
