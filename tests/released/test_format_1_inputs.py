@@ -104,6 +104,8 @@ def test_a_list_in_json_goes_before_a_longer_summary_and_am_is_no_area(read):
         columns("Air,Flow,Max heat,Rated power input"),
         columns("Air,Flow,Rated heat,Max heat,Power", "{0},{1},{2},{2},{3}"),
         columns("Air,Flow,Heat,Power,Tamb", "{0},{1},{2},{3},20"),
+        columns("Air,Flow,Heat,Power,HC", "{0},{1},{2},{3},20"),
+        columns("Air,Flow,Heat CC,Power"),
         MATRICES.format("Heat kW (W35 to W55)", ""),
         MATRICES.format("Heat kW as rated at W35", ""),
         MATRICES.format("Heat kW", 100),

@@ -23,8 +23,8 @@ LEVELS: dict[Level, str] = {
 _NORDIC_AIR = r"\bu[td]e(?:\b|temp|luft)|utomhus"
 _NORDIC_BRINE = r"kuldebærer|köldbärar"
 _MEANINGS = {
-    "other": r"cool|kühl|kälte|\bcc\b|\beer\b|scop|return|rücklauf|sink in|source out|wet|\bwb\b"
-    r"|current|rate\b|l/|m3|m³|kg|pressure|sound|extract|absorbed heat"
+    "other": r"cool|kühl|kälte|^(?!.*heat).*\bcc\b|\beer\b|scop|return|rücklauf|sink in|source out"
+    r"|wet|\bwb\b|current|rate\b|l/|m3|m³|kg|pressure|sound|extract|absorbed heat"
     r"|kjøl|køl(?:e|ing)|\bkyl|\bretur",
     "cop": r"\bcop(?:d|h)?\b|leistungszahl|v[aä]rmefaktor",
     "speed": r"speed|drehzahl|frequen|\bhz\b|\brp[sm]\b|\bplr\b|part.?load|load ratio|modulation",
@@ -144,10 +144,14 @@ def titled_sink_c(title: str, may_be_bare: bool) -> float | None:
     return None
 
 
+def outlet_after(sink_c: float, label: str) -> float | None:
+    """The 35 of "Heat W30-35" or "Heat 30/35", where the 30 is the water's inlet."""
+    pair = re.search(rf"(?<!\d){sink_c:g} ?[-–/] ?(\d\d)(?!\d)", label)
+    return float(pair[1]) if pair and 0 < int(pair[1]) - sink_c <= _LARGEST_RISE_K else None
+
+
 def may_be_inlet(sink_c: float, label: str, headings: list[list[str]]) -> bool:
-    """As the 30 of the label "Heat W30-35" is, or that of a heading "Water inlet, 30, 47"."""
-    if pair := re.search(rf"(?<!\d){sink_c:g} ?[-–/] ?(\d\d)(?!\d)", label):
-        return 0 < int(pair[1]) - sink_c <= _LARGEST_RISE_K
+    """As the 30 of a heading "Water inlet, 30, 47" is."""
     return any(
         re.search(_MEANINGS["sink"], words) and re.search(_OTHER_END["sink"], words)
         for cells in headings
@@ -157,8 +161,10 @@ def may_be_inlet(sink_c: float, label: str, headings: list[list[str]]) -> bool:
 
 
 def is_abbreviated(label: str) -> bool:
-    """Whether it names its axis only as Tamb or LWC."""
-    return meaning_of(re.sub(r"\b(tamb|lwc)\b", "", words_of(label))) not in ("source", "sink")
+    """Whether it says what it holds only as Tamb, LWC, HC or PI."""
+    words = words_of(label)
+    spelt_out = re.sub(r"\b(tamb|lwc|hc|pi)\b", "", words)
+    return spelt_out != words and meaning_of(spelt_out) != meaning_of(label)
 
 
 def is_sink(cell: str) -> bool:

@@ -75,17 +75,16 @@ def test_scandinavian_headers_are_read(read, header, medium):
     assert (points_of(data), data.medium) == (set(POINTS), medium)
 
 
-@pytest.mark.parametrize(
-    "headers",
-    [
-        "Air,Heat W30-35,COP W30-35\n",
-        "Air,Heat 30/35,COP 30/35\n",
-        ",Water inlet,30,\nNo,Air,Heat,COP\n",
-    ],
-)
-def test_a_sink_that_looks_like_the_inlet_gets_a_warning(read, headers):
-    first = "1," if "No," in headers else ""
-    [note] = read(f"{headers}{first}0,6,3\n{first}10,8,5\n").notes
+@pytest.mark.parametrize("water", ["W30-35", "30/35"])
+def test_of_an_inlet_and_an_outlet_in_a_header_the_outlet_is_the_sink(read, water):
+    data = read(f"Air,Heat {water},COP {water}\n0,6,3\n10,8,5\n")
+    assert {rating.sink_c for rating in data.ratings} == {35}
+    [note] = data.notes
+    assert "read as water heated from 30 to 35 °C" in note
+
+
+def test_a_sink_that_looks_like_the_inlet_gets_a_warning(read):
+    [note] = read(",Water inlet,30,\nNo,Air,Heat,COP\n1,0,6,3\n1,10,8,5\n").notes
     assert "30 °C is taken as the water's outlet" in note
 
 

@@ -18,6 +18,7 @@ from scenarios.readers.machines.labels import (
     may_be_inlet,
     meaning_of,
     medium_in,
+    outlet_after,
     point_in,
     sink_c_in,
     speed_in,
@@ -59,6 +60,12 @@ class Columns:
     def figures(self) -> Iterator[Figure]:
         sheet, axes, labels = self._sheet, self._axes, self._labels
         columns = [column for column, label in enumerate(labels) if meaning_of(label) in QUANTITIES]
+        spelt_out = {meaning_of(labels[c]) for c in columns if not is_abbreviated(labels[c])}
+        columns = [
+            c
+            for c in columns
+            if not (is_abbreviated(labels[c]) and meaning_of(labels[c]) in spelt_out)
+        ]
         by_source = "source" in axes or "source" in self._across
         if not (by_source or "point" in axes or any(point_in(labels[c]) for c in columns)):
             others = [quoted(each) for c, each in enumerate(labels) if each and c not in columns]
@@ -111,6 +118,11 @@ class Columns:
         if "sink" in self._axes or ("sink" in self._across and not marked_sink_c(label)):
             return axis_c(sheet, *self._place("sink", row, column))
         if sink_c := sink_c_in(label) or marked_sink_c(sheet.request.path.stem):
+            if outlet_c := outlet_after(sink_c, label):
+                sheet.request.notes.append(
+                    f"the headers are read as water heated from {sink_c:g} to {outlet_c:g} °C"
+                )
+                return outlet_c
             if may_be_inlet(sink_c, label, sheet.text[: self._end]):
                 sheet.request.notes.append(
                     f"{sink_c:g} °C is taken as the water's outlet, but the headers suggest its "
