@@ -1,6 +1,7 @@
 """The entry point: finds the commands, and turns errors into messages and exit statuses."""
 
 import importlib
+import io
 import math
 import pkgutil
 import signal
@@ -46,6 +47,8 @@ def _before_any_command() -> None:
 
 def main() -> NoReturn:
     """Exit with 0 when done, 2 for bad input and 1 for any other failure."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Not every code page has a degree sign.
     try:
         app(prog_name="heattwin")
     except (HeattwinError, OSError) as error:

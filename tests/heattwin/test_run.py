@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -278,6 +279,13 @@ def test_help_loads_no_heavy_library_and_a_run_on_a_cached_map_no_coolprop(house
         "print('CoolProp' in sys.modules)"
     )
     assert finished.stdout.split() == ["set()", "False"], finished.stderr
+
+
+def test_a_terminal_without_the_degree_sign_still_gets_the_summary(house):
+    house()
+    command = [sys.executable, "-m", "heattwin", "run", "house-ammonia", "--days", "0.125"]
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert b"-19 ?C" in subprocess.run(command, capture_output=True, env=ascii_only).stdout
 
 
 def test_a_users_module_that_hides_one_of_ours_is_explained(tmp_path):

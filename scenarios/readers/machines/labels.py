@@ -146,7 +146,7 @@ def titled_sink_c(title: str, may_be_bare: bool) -> float | None:
 
 def outlet_after(sink_c: float, label: str) -> float | None:
     """The 35 of "Heat W30-35" or "Heat 30/35", where the 30 is the water's inlet."""
-    pair = re.search(rf"(?<!\d){sink_c:g} ?[-–/] ?(\d\d)(?!\d)", label)
+    pair = re.search(rf"(?<!\d){sink_c:g}(?: ?[-–/] ?|[ _])(\d\d)(?!\d| ?(?i:%|hz|rp))", label)
     return float(pair[1]) if pair and 0 < int(pair[1]) - sink_c <= _LARGEST_RISE_K else None
 
 

@@ -75,12 +75,17 @@ def test_scandinavian_headers_are_read(read, header, medium):
     assert (points_of(data), data.medium) == (set(POINTS), medium)
 
 
-@pytest.mark.parametrize("water", ["W30-35", "30/35"])
+@pytest.mark.parametrize("water", ["W30-35", "30/35", "W30 35", "W30_35"])
 def test_of_an_inlet_and_an_outlet_in_a_header_the_outlet_is_the_sink(read, water):
     data = read(f"Air,Heat {water},COP {water}\n0,6,3\n10,8,5\n")
     assert {rating.sink_c for rating in data.ratings} == {35}
     [note] = data.notes
     assert "read as water heated from 30 to 35 °C" in note
+
+
+def test_a_speed_after_the_sink_is_no_outlet(read):
+    data = read("Air,Heat W35 40%,COP W35 40%\n0,6,3\n10,8,5\n")
+    assert {rating.sink_c for rating in data.ratings} == {35}
 
 
 def test_a_sink_that_looks_like_the_inlet_gets_a_warning(read):
