@@ -26,19 +26,17 @@ _DEFAULT_PERIOD_S = 60.0
 
 def make_controller(scenario: Scenario, source: bytes | None = None) -> Controller:
     """A new controller as the scenario names it. `source` stands in for a plug-in's file."""
-    name, tables = scenario.controller.name, scenario.controller.parameters
-    file, colon, class_name = name.rpartition(":")
+    control = scenario.controller
+    name, class_name, tables = control.name, control.class_name, control.parameters
     if name.startswith(PYTHON_OBJECT):
         raise SettingError(
             "controller.name",
             f"was the Python object {class_name}; give it again with --controller",
         )
-    checked = {
-        key: _parameters(key, table, class_name if colon else None) for key, table in tables.items()
-    }
-    if colon:
-        source = plug_in_source(scenario) if source is None else source
-        return _plug_in(Path(file), class_name, tables.get(class_name, {}), source or b"")
+    checked = {key: _parameters(key, table, class_name) for key, table in tables.items()}
+    source = plug_in_source(scenario) if source is None else source
+    if class_name is not None and source is not None:
+        return _plug_in(control.file, class_name, tables.get(class_name, {}), source)
     if (strategy := controllers.strategy(name)) is None:
         known = controllers.strategies()
         raise SettingError(
@@ -51,10 +49,10 @@ def make_controller(scenario: Scenario, source: bytes | None = None) -> Controll
 
 def plug_in_source(scenario: Scenario) -> bytes | None:
     """The content of the controller's file; None where it has none."""
-    file, colon, _ = scenario.controller.name.rpartition(":")
-    if not colon or scenario.controller.name.startswith(PYTHON_OBJECT):
+    control = scenario.controller
+    if control.class_name is None or control.name.startswith(PYTHON_OBJECT):
         return None
-    return read_named("controller.name", Path(file))
+    return read_named("controller.name", control.file)
 
 
 def period_s(scenario: Scenario, controller: Controller) -> float:
@@ -129,9 +127,9 @@ def _plug_in(path: Path, class_name: str, parameters: dict[str, Any], source: by
 
 def _check_parameters(kind: type, given: dict[str, Any]) -> None:
     taken = inspect.signature(kind).parameters
-    if all(each.kind is not each.VAR_KEYWORD for each in taken.values()):
-        for name in (name for name in given if name not in taken):
-            hint = did_you_mean(name, taken) or f"; it takes {', '.join(taken) or 'none'}"
-            raise SettingError(
-                f"controller.{kind.__name__}.{name}", f"is not a parameter of the class{hint}"
-            )
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in taken.values())
+    if not takes_any and (unknown := [name for name in given if name not in taken]):
+        hint = did_you_mean(unknown[0], taken) or f"; it takes {', '.join(taken) or 'none'}"
+        raise SettingError(
+            f"controller.{kind.__name__}.{unknown[0]}", f"is not a parameter of the class{hint}"
+        )

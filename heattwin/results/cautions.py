@@ -100,8 +100,8 @@ def _of_the_scenario(setup: Setup) -> Iterator[str]:
             f"{house.comfort_min_c:g} to {house.comfort_max_c:g} °C, which discomfort and the "
             "strategies go by; move building.comfort_min_c and comfort_max_c with it"
         )
-    _, plug_in, class_name = scenario.controller.name.rpartition(":")
-    if plug_in and class_name not in (tables := scenario.controller.parameters):
+    class_name, tables = scenario.controller.class_name, scenario.controller.parameters
+    if class_name and class_name not in tables:
         for near in (name for name in tables if did_you_mean(class_name, [name])):
             yield (
                 f"[controller.{near}] is not used: the parameters of {class_name} are those of "

@@ -1,5 +1,6 @@
 """A whole scenario."""
 
+from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, SerializeAsAny, model_validator
@@ -32,6 +33,17 @@ class Control(Section):
     @property
     def parameters(self) -> dict[str, dict[str, Any]]:
         return self.model_extra or {}
+
+    @property
+    def class_name(self) -> str | None:
+        """The user's class that `name` ends in; None for a built-in strategy."""
+        _, colon, class_name = self.name.rpartition(":")
+        return class_name if colon else None
+
+    @property
+    def file(self) -> Path:
+        """Where that class stands."""
+        return Path(self.name.rpartition(":")[0])
 
 
 class Forecast(Section):
